@@ -1,0 +1,45 @@
+package org.dl4jpc.layers;
+
+import java.util.function.Supplier;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.ops.transforms.Transforms;
+
+/** Independent units. A learned one has the variance floor + excess · exp(2p). */
+final class DiagonalGaussian extends Gaussian {
+  private final double floor;
+  private final double excess;
+  private final Supplier<INDArray> parameter;
+
+  DiagonalGaussian(Precision precision, Supplier<INDArray> parameter) {
+    this.floor = precision.learned() ? precision.value() : 1 / precision.value();
+    this.excess = precision.learned() ? startingExcess(floor) : 0;
+    this.parameter = parameter;
+  }
+
+  @Override
+  INDArray precisionMatrix() {
+    INDArray variances = variances();
+    return HostMatrices.identity(variances.length(), variances.dataType()).divi(variances);
+  }
+
+  @Override
+  INDArray weigh(INDArray errors) {
+    return errors.div(variances());
+  }
+
+  @Override
+  INDArray logDeterminants(INDArray mask) {
+    return mask.mul(Transforms.log(variances(), false)).sum(true, 1);
+  }
+
+  @Override
+  INDArray gradient(INDArray errors, INDArray mask) {
+    INDArray variances = variances();
+    INDArray shortfall = mask.sub(errors.mul(errors).divi(variances)).sum(true, 0);
+    return shortfall.muli(variances.sub(floor)).divi(variances).reshape(-1);
+  }
+
+  private INDArray variances() {
+    return Transforms.exp(parameter.get().mul(2), false).muli(excess).addi(floor).reshape(1, -1);
+  }
+}

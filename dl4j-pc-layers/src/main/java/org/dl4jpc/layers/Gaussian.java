@@ -1,0 +1,64 @@
+package org.dl4jpc.layers;
+
+import java.util.List;
+import org.deeplearning4j.nn.api.Layer;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+
+/**
+ * The energy ½ εᵀΠε − ½ ln det Π of errors that come one to a row, for any {@link Precision}.
+ *
+ * <p>Masks have one column, or one for each unit, and masked errors must already be zero.
+ */
+abstract class Gaussian {
+  static final String KEY = "P";
+
+  /** A running layer that has a precision. */
+  interface Owner {
+    Gaussian gaussian();
+  }
+
+  static List<Parameter> parameters(Precision precision, long units) {
+    return switch (precision.kind()) {
+      case FIXED -> List.of();
+      case PER_UNIT -> List.of(Parameter.vector(KEY, Parameter.Role.OTHER, units, 0));
+      case FULL ->
+          List.of(
+              Parameter.matrix(KEY, Parameter.Role.OTHER, units, units, view -> view.assign(0)));
+    };
+  }
+
+  static Gaussian of(Precision precision, long units, Layer layer, DataType type) {
+    return switch (precision.kind()) {
+      case FIXED -> new DiagonalGaussian(precision, () -> Nd4j.zeros(type, units));
+      case PER_UNIT -> new DiagonalGaussian(precision, () -> layer.getParam(KEY));
+      case FULL -> new FullGaussian(precision, () -> layer.getParam(KEY));
+    };
+  }
+
+  /** The variance above the floor when the parameters are zero. */
+  static double startingExcess(double floor) {
+    return Math.max(1 - floor, floor);
+  }
+
+  abstract INDArray precisionMatrix();
+
+  /** Πε for each row. */
+  abstract INDArray weigh(INDArray errors);
+
+  /** −ln det Π over the unmasked units of each row, as a column. */
+  abstract INDArray logDeterminants(INDArray mask);
+
+  /** The gradient of the summed energy with respect to the parameter. */
+  abstract INDArray gradient(INDArray errors, INDArray mask);
+
+  /** The energy of each row, as a column. */
+  final INDArray energies(INDArray errors, INDArray mask) {
+    return weigh(errors).muli(errors).sum(true, 1).addi(logDeterminants(mask)).muli(0.5);
+  }
+
+  static INDArray noMask(INDArray errors) {
+    return Nd4j.ones(errors.dataType(), errors.rows(), 1);
+  }
+}

@@ -1,0 +1,22 @@
+package org.dl4jpc.layers.internal;
+
+import java.util.OptionalDouble;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/**
+ * A layer's say in the energy of the value node at its output. Arrays have the shape of that
+ * output, and are left unchanged.
+ */
+public interface NodeEnergy {
+  /** Π, if the energy is ½Π|ε|² for one constant Π. The other methods then go unused. */
+  OptionalDouble uniformPrecision();
+
+  /** The energy of a minibatch of errors, as a scalar array. */
+  INDArray energy(INDArray errors);
+
+  /** ∂energy/∂ε, which is Πε for a Gaussian. */
+  INDArray slope(INDArray errors);
+
+  /** Adds scale · ∂energy/∂θ to the layer's gradient, for the parameters of the energy. */
+  default void addGradient(INDArray errors, double scale) {}
+}
