@@ -1,0 +1,56 @@
+package org.dl4jpc.optim;
+
+import java.io.Serializable;
+import java.util.Locale;
+import java.util.stream.Collectors;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.optimize.api.BaseTrainingListener;
+import org.dl4jpc.optim.report.InferenceReport;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Logs how inference went, every so many minibatches, in the manner of ScoreIterationListener. */
+public final class InferenceLogger extends BaseTrainingListener implements Serializable {
+  private static final long serialVersionUID = 1L;
+  private static final Logger LOG = LoggerFactory.getLogger(InferenceLogger.class);
+
+  private final int interval;
+
+  /** Logs at level INFO, at each iteration that is a multiple of the interval. */
+  public InferenceLogger(int interval) {
+    if (interval < 1) {
+      throw new IllegalArgumentException("The interval is %d. Give 1 or more.".formatted(interval));
+    }
+    this.interval = interval;
+  }
+
+  @Override
+  public void iterationDone(Model model, int iteration, int epoch) {
+    if (iteration % interval != 0) {
+      return;
+    }
+    if (!PcNetworks.isWrapped(model)) {
+      LOG.warn(
+          "Iteration {} used backprop. Train the network that PcOptimizer.wrap returns.",
+          iteration);
+      return;
+    }
+    PcNetworks.lastReport(model)
+        .ifPresent(
+            report -> LOG.info("Inference at iteration {}: {}", iteration, describe(report)));
+  }
+
+  static String describe(InferenceReport report) {
+    String errors =
+        report.nodes().stream()
+            .map(node -> String.format(Locale.ROOT, "%s %.3g", node.name(), node.error()))
+            .collect(Collectors.joining(", "));
+    return String.format(
+        Locale.ROOT,
+        "%d steps, %s, energy %.5g, errors: %s",
+        report.steps(),
+        report.converged() ? "converged" : "not converged",
+        report.energy(),
+        errors);
+  }
+}

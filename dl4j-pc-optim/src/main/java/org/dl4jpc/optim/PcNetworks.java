@@ -1,0 +1,86 @@
+package org.dl4jpc.optim;
+
+import com.google.errorprone.annotations.CheckReturnValue;
+import java.util.List;
+import java.util.Optional;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.optim.internal.network.BackpropComparison;
+import org.dl4jpc.optim.internal.network.Handover;
+import org.dl4jpc.optim.internal.network.PcNetwork;
+import org.dl4jpc.optim.report.InferenceReport;
+import org.dl4jpc.optim.report.LayerAgreement;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
+
+/** Questions for a wrapped network, of either type. */
+public final class PcNetworks {
+  private PcNetworks() {}
+
+  /** Whether {@code fit} trains this network by predictive coding. */
+  public static boolean isWrapped(Model network) {
+    return network instanceof PcNetwork;
+  }
+
+  /** The settings of a wrapped network; empty for a stock one. */
+  public static Optional<PcOptimizer> optimizerOf(Model network) {
+    return network instanceof PcNetwork wrapped
+        ? Optional.of(((RuleBook) wrapped.recipe()).optimizer())
+        : Optional.empty();
+  }
+
+  /**
+   * A stock network that shares this one's parameters and updater state, and trains by backprop.
+   */
+  @CheckReturnValue
+  public static MultiLayerNetwork unwrap(MultiLayerNetwork network) {
+    MultiLayerNetwork stock = new MultiLayerNetwork(network.getLayerWiseConfigurations());
+    Handover.share(network, stock);
+    return stock;
+  }
+
+  /** As {@link #unwrap(MultiLayerNetwork)}, for a graph. */
+  @CheckReturnValue
+  public static ComputationGraph unwrap(ComputationGraph network) {
+    ComputationGraph stock = new ComputationGraph(network.getConfiguration());
+    Handover.share(network, stock);
+    return stock;
+  }
+
+  /** How inference ended on the last minibatch; empty before the first, and after a failure. */
+  public static Optional<InferenceReport> lastReport(Model network) {
+    return requireWrapped(network).trainer().lastReport();
+  }
+
+  /** A table of the layers: which have value nodes, at what distance, and which are tuned. */
+  public static String summary(Model network) {
+    return Summary.of(requireWrapped(network).trainer().circuit(), requireOptimizer(network));
+  }
+
+  /**
+   * Compares each layer's PC gradient with backprop's, on one minibatch and with the same noise. It
+   * works on copies, and leaves the model and the random generator as they were.
+   */
+  public static List<LayerAgreement> compareWithBackprop(
+      Model network, org.nd4j.linalg.dataset.api.DataSet minibatch) {
+    return compareWithBackprop(network, minibatch.toMultiDataSet());
+  }
+
+  /** The same for several inputs or outputs. */
+  public static List<LayerAgreement> compareWithBackprop(Model network, MultiDataSet minibatch) {
+    return BackpropComparison.run(network, requireOptimizer(network)::wrapModel, minibatch);
+  }
+
+  static PcNetwork requireWrapped(Model network) {
+    if (network instanceof PcNetwork wrapped) {
+      return wrapped;
+    }
+    throw new IllegalArgumentException(
+        "This %s trains by backprop. Give the network that PcOptimizer.wrap returns."
+            .formatted(network.getClass().getSimpleName()));
+  }
+
+  static PcOptimizer requireOptimizer(Model network) {
+    return optimizerOf(requireWrapped(network)).orElseThrow();
+  }
+}

@@ -1,0 +1,205 @@
+package org.dl4jpc.optim;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.nd4j.shade.jackson.core.JsonLocation;
+import org.nd4j.shade.jackson.core.JsonParser;
+import org.nd4j.shade.jackson.core.JsonProcessingException;
+import org.nd4j.shade.jackson.databind.DeserializationFeature;
+import org.nd4j.shade.jackson.databind.JsonNode;
+import org.nd4j.shade.jackson.databind.ObjectMapper;
+import org.nd4j.shade.jackson.databind.node.ObjectNode;
+
+/** The JSON form of an optimizer's settings. */
+final class SettingsJson {
+  static final String VERSION_KEY = "formatVersion";
+  static final int VERSION = 1;
+  static final int MOST_BYTES = 64 * 1024;
+
+  private static final List<String> KEYS =
+      List.of(
+          VERSION_KEY,
+          "rule",
+          "inferenceRate",
+          "steps",
+          "tolerance",
+          "outputVariance",
+          "solver",
+          "momentum",
+          "nudging",
+          "nudgingStrength",
+          "pathShortcut");
+  private static final ObjectMapper MAPPER =
+      new ObjectMapper()
+          .enable(JsonParser.Feature.STRICT_DUPLICATE_DETECTION)
+          .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
+
+  private SettingsJson() {}
+
+  static ObjectNode write(Settings settings) {
+    ObjectNode json =
+        MAPPER
+            .createObjectNode()
+            .put(VERSION_KEY, VERSION)
+            .put("rule", settings.rule().name())
+            .put("inferenceRate", settings.inferenceRate())
+            .put("steps", settings.steps())
+            .put("tolerance", settings.tolerance())
+            .put("outputVariance", settings.outputVariance())
+            .put("solver", Objects.toString(settings.solver(), null))
+            .put("momentum", settings.momentum())
+            .put("nudging", Objects.toString(settings.nudging(), null))
+            .put("nudgingStrength", settings.nudgingStrength())
+            .put("pathShortcut", settings.pathShortcut() ? Boolean.TRUE : null);
+    return json.retain(KEYS.stream().filter(json::hasNonNull).toList());
+  }
+
+  static String describe(Settings settings) {
+    ObjectNode json = write(settings);
+    return KEYS.stream()
+        .skip(2)
+        .filter(json::has)
+        .map(key -> ", " + key + " " + json.get(key).asText())
+        .collect(Collectors.joining("", settings.rule().name(), ""));
+  }
+
+  static PcOptimizer read(String json) {
+    return read(parse(json.getBytes(StandardCharsets.UTF_8)));
+  }
+
+  static PcOptimizer read(Path file) throws IOException {
+    try (InputStream in = Files.newInputStream(file)) {
+      return read(parse(in.readNBytes(MOST_BYTES + 1)));
+    } catch (NoSuchFileException e) {
+      throw new IOException(file + " does not exist. Check the path.", e);
+    } catch (IOException | IllegalArgumentException e) {
+      throw new IOException(file + ": " + e.getMessage(), e);
+    }
+  }
+
+  /** Jackson tells the encoding from the bytes, and skips a byte-order mark. */
+  static JsonNode parse(byte[] bytes) {
+    if (bytes.length > MOST_BYTES) {
+      throw new IllegalArgumentException(
+          "The settings are longer than the limit of 64 KiB. Give a JSON object of PC settings.");
+    }
+    try {
+      return MAPPER.readTree(bytes);
+    } catch (JsonProcessingException e) {
+      JsonLocation place = e.getLocation();
+      String cause = e.getOriginalMessage().replaceAll("(?s)\\s*\\(start marker.*", "");
+      throw new IllegalArgumentException(
+          "The settings are not valid JSON%s: %s. Mend the text."
+              .formatted(
+                  place == null
+                      ? ""
+                      : " at line " + place.getLineNr() + ", column " + place.getColumnNr(),
+                  cause),
+          e);
+    } catch (IOException e) {
+      throw new IllegalArgumentException(
+          "The settings are not text: %s. Save them as UTF-8.".formatted(e.getMessage()), e);
+    }
+  }
+
+  static PcOptimizer read(JsonNode json) {
+    checkObject(json, KEYS);
+    PcOptimizer.Builder builder = PcOptimizer.builder();
+    name(json, "rule", Rule.class).ifPresent(builder::rule);
+    number(json, "inferenceRate").ifPresent(builder::inferenceRate);
+    wholeNumber(json, "steps").ifPresent(builder::steps);
+    number(json, "tolerance").ifPresent(builder::tolerance);
+    number(json, "outputVariance").ifPresent(builder::outputVariance);
+    name(json, "solver", Solver.class).ifPresent(builder::solver);
+    number(json, "momentum").ifPresent(builder::momentum);
+    field(json, "pathShortcut", JsonNode::isBoolean, "true or false")
+        .ifPresent(value -> builder.pathShortcut(value.booleanValue()));
+    Optional<Nudging> nudging = name(json, "nudging", Nudging.class);
+    Optional<Double> strength = number(json, "nudgingStrength");
+    if (nudging.isPresent() != strength.isPresent()) {
+      throw new IllegalArgumentException(
+          "Only one of nudging and nudgingStrength is set. Give both, or neither.");
+    }
+    nudging.ifPresent(sign -> builder.nudging(sign, strength.orElseThrow()));
+    return builder.build();
+  }
+
+  /** The version comes first, since a newer one explains unknown keys. */
+  static void checkObject(JsonNode json, List<String> keys) {
+    if (!json.isObject()) {
+      throw new IllegalArgumentException(
+          "The settings are not a JSON object. Write them like {\"rule\": \"STRICT\", \"steps\":"
+              + " 20}.");
+    }
+    int version = wholeNumber(json, VERSION_KEY).orElse(VERSION);
+    if (version != VERSION) {
+      throw new IllegalArgumentException(
+          "formatVersion is %d, and this release reads version %d. %s."
+              .formatted(
+                  version,
+                  VERSION,
+                  version > VERSION ? "Upgrade dl4j-pc to read this newer format" : "Correct it"));
+    }
+    json.fieldNames()
+        .forEachRemaining(
+            key -> {
+              if (!keys.contains(key)) {
+                throw new IllegalArgumentException(
+                    "The key \"%s\" is unknown. Use only %s.".formatted(key, keys));
+              }
+            });
+  }
+
+  static Optional<JsonNode> field(
+      JsonNode json, String key, Predicate<JsonNode> valid, String wanted) {
+    if (json.hasNonNull(key) && !valid.test(json.get(key))) {
+      throw new IllegalArgumentException(
+          "%s is %s. Give %s.".formatted(key, json.get(key), wanted));
+    }
+    return json.hasNonNull(key) ? Optional.of(json.get(key)) : Optional.empty();
+  }
+
+  private static Optional<Double> number(JsonNode json, String key) {
+    return field(json, key, JsonNode::isNumber, "a number, without quotes")
+        .map(JsonNode::doubleValue);
+  }
+
+  private static Optional<Integer> wholeNumber(JsonNode json, String key) {
+    return field(
+            json,
+            key,
+            value ->
+                value.isNumber()
+                    && value.canConvertToInt()
+                    && value.doubleValue() == value.intValue(),
+            "a whole number, without quotes")
+        .map(JsonNode::intValue);
+  }
+
+  private static <E extends Enum<E>> Optional<E> name(JsonNode json, String key, Class<E> type) {
+    Function<JsonNode, Optional<E>> match =
+        value ->
+            EnumSet.allOf(type).stream()
+                .filter(constant -> letters(constant.name()).equals(letters(value.asText())))
+                .findFirst();
+    return field(
+            json, key, value -> match.apply(value).isPresent(), "one of " + EnumSet.allOf(type))
+        .flatMap(match);
+  }
+
+  private static String letters(String name) {
+    return name.replaceAll("[-_\\s\\h]", "").toUpperCase(Locale.ROOT);
+  }
+}

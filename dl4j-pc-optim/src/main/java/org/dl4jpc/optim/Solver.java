@@ -1,0 +1,13 @@
+package org.dl4jpc.optim;
+
+/** How values follow the gradient of the energy. */
+public enum Solver {
+  /** Plain steps. One that raises the energy is undone, and the rate halved. */
+  EULER,
+
+  /** Heavy-ball steps, with no step control. */
+  MOMENTUM,
+
+  /** Adam's steps, which move each unit by about the rate, with no step control. */
+  ADAM
+}

@@ -1,0 +1,243 @@
+package org.dl4jpc.optim.internal.graph;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.api.Trainable;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.LossPredictor;
+import org.dl4jpc.optim.internal.predictor.Pass;
+import org.dl4jpc.optim.internal.predictor.Target;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/**
+ * A model as value nodes and the predictions between them: the one engine under every rule.
+ *
+ * <p>Each operation is one pass over the stages, and skips those for which nothing has changed.
+ */
+public final class Circuit {
+  private final Kernels kernels;
+  private final Topology topology;
+  private final List<Stage> stages = new ArrayList<>();
+  private final List<ValueNode> nodes = new ArrayList<>();
+  private final List<Stage> outputs = new ArrayList<>();
+
+  /** The reached stages of each level, from the outputs toward the inputs. */
+  private final List<List<Stage>> levels = new ArrayList<>();
+
+  private final Map<Integer, List<ValueNode>> nodesByLevel;
+  private final Tensor zeros;
+  private double outputVariance = 1;
+
+  /** The named inputs relax like value nodes, under a flat prior. */
+  public Circuit(Model model, Set<String> freeInputs, Kernels kernels) {
+    this.kernels = kernels;
+    topology = new Topology(ModelReader.read(model, kernels), freeInputs);
+    zeros = kernels.tensor();
+    Stream.<List<Stage>>generate(ArrayList::new).limit(topology.depth() + 1L).forEach(levels::add);
+    for (Part part : topology.parts()) {
+      int place = stages.size();
+      Stage stage = new Stage(part, stages, kernels);
+      stages.add(stage);
+      if (topology.isNode(place)) {
+        nodes.add(new ValueNode(stage, topology.distance(place), topology.level(place), kernels));
+        stage.placeNode(nodes.get(nodes.size() - 1));
+      }
+      if (topology.isReached(place)) {
+        levels.get(topology.level(place)).add(0, stage);
+      }
+    }
+    for (String name : ModelReader.outputNames(model)) {
+      stages.stream()
+          .filter(stage -> stage.part.kind() == Part.Kind.OUTPUT && stage.part.name().equals(name))
+          .forEach(outputs::add);
+    }
+    nodesByLevel = nodes.stream().collect(Collectors.groupingBy(ValueNode::level));
+    letErrorsReachInputs(false);
+  }
+
+  public Kernels kernels() {
+    return kernels;
+  }
+
+  public Topology topology() {
+    return topology;
+  }
+
+  /** The value nodes, from the inputs toward the outputs. */
+  public List<ValueNode> nodes() {
+    return nodes;
+  }
+
+  /** The nodes whose longest path to an output has a given length. */
+  public List<ValueNode> nodesAt(int level) {
+    return nodesByLevel.getOrDefault(level, List.of());
+  }
+
+  public int depth() {
+    return levels.size() - 1;
+  }
+
+  /** A view of the state that changes nothing. */
+  public Readout readout() {
+    return new Readout(stages, outputs, kernels);
+  }
+
+  /** Sets Σ₀, and whether a move shifts ε with x following, or x with ε following. */
+  public void configure(double newOutputVariance, boolean errorsAreVariables) {
+    outputVariance = newOutputVariance;
+    nodes.forEach(node -> node.configure(newOutputVariance, errorsAreVariables));
+  }
+
+  /**
+   * Whether writing the gradients also gives the errors at the inputs, which training never needs.
+   */
+  public void letErrorsReachInputs(boolean wanted) {
+    stages.forEach(stage -> stage.wire(wanted));
+  }
+
+  /** What each output layer should predict, in the order of the model's labels. */
+  public List<Target> targets() {
+    return outputs.stream().map(stage -> requireNonNull(stage.part.target())).toList();
+  }
+
+  /** Starts a minibatch, with every node at its feed-forward value. */
+  public void feedForward(INDArray[] inputs, Pass pass) {
+    for (int i = 0; i < inputs.length; i++) {
+      kernels.load(inputs[i], stages.get(i).prediction);
+    }
+    for (Stage stage : stages) {
+      try {
+        stage.feedForward(pass);
+      } catch (RuntimeException e) {
+        throw Faults.rejectedInput(stage, e);
+      }
+    }
+  }
+
+  /** Makes the present values the point that moves start from. */
+  public void beginStep() {
+    for (ValueNode node : nodes) {
+      node.beginStep();
+    }
+  }
+
+  /** Carries out the nodes' moves, and takes again each prediction that they affect. */
+  public void predict() {
+    for (Stage stage : stages) {
+      stage.refresh();
+    }
+  }
+
+  /** Takes the predictions again after the weights or the targets have changed. */
+  public void predictAfterChange(boolean weights) {
+    beginStep();
+    for (Stage stage : stages) {
+      if (stage.part.kind() == Part.Kind.OUTPUT || (weights && stage.part.isTrainable())) {
+        stage.markForPrediction();
+      }
+    }
+    predict();
+  }
+
+  /** Gives each node the feedback of its children's present signals. No error crosses a node. */
+  public void sendErrors() {
+    for (int level = 0; level < levels.size(); level++) {
+      sendErrors(level);
+    }
+  }
+
+  /** Sends from the nodes of one level only; level 0 is the output layers. */
+  public void sendErrors(int level) {
+    for (Stage stage : levels.get(level)) {
+      stage.send(true);
+    }
+  }
+
+  /** Gives each node the error of the outputs, sent through all the nodes in between. */
+  public void sendErrorsThroughNodes() {
+    for (List<Stage> level : levels) {
+      for (Stage stage : level) {
+        ValueNode node = stage.node();
+        if (node != null) {
+          node.setSignal(node.feedback());
+        }
+        stage.send(true);
+      }
+    }
+    nodes.forEach(ValueNode::restoreSignal);
+  }
+
+  /** Drops all feedback. With resend, the next pass sends it anew; without, only new signals go. */
+  public void forgetFeedback(boolean resend) {
+    for (Stage stage : stages) {
+      stage.forgetErrors();
+      if (resend) {
+        stage.markUnsent();
+      }
+    }
+  }
+
+  /** Writes Σ₀ · ∂F/∂θ for every layer, each from the errors next to it. */
+  public void writeGradients() {
+    for (int level = 0; level < levels.size(); level++) {
+      writeGradients(level);
+    }
+  }
+
+  /** The same for the layers of one level. Lower levels must have been written. */
+  public void writeGradients(int level) {
+    for (Stage stage : levels.get(level)) {
+      stage.send(false);
+      Trainable owner = stage.part.owner();
+      if (owner != null && owner.numParams() > 0 && !stage.part.isFrozen()) {
+        stage.writeGradient();
+        ValueNode node = stage.node();
+        if (node != null && node.energy().isCustom()) {
+          node.energy().addGradient(errorOrZero(node), outputVariance);
+        }
+      }
+    }
+  }
+
+  /** Sets a scalar to F, summed over the minibatch. */
+  public void measureEnergy(Scalar total) {
+    total.clear();
+    for (ValueNode node : nodes) {
+      if (node.error() != null || node.energy().isCustom()) {
+        node.energy().addTo(total, errorOrZero(node));
+      }
+    }
+    for (Stage output : outputs) {
+      if (output.hasLoss()) {
+        ((LossPredictor) output.predictor()).addLoss(1 / outputVariance, total);
+      }
+    }
+  }
+
+  private Tensor errorOrZero(ValueNode node) {
+    Tensor error = node.error();
+    if (error == null) {
+      kernels.zero(zeros.resizeLike(node.value()));
+    }
+    return error == null ? zeros : error;
+  }
+
+  /** The gradients that the last minibatch wrote. */
+  public Gradients gradients() {
+    return new Gradients(levels);
+  }
+
+  /** The checks for values that are not finite. */
+  public Faults faults() {
+    return new Faults(stages, kernels);
+  }
+}

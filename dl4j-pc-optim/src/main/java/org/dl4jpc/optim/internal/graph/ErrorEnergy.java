@@ -1,0 +1,72 @@
+package org.dl4jpc.optim.internal.graph;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.OptionalDouble;
+import org.deeplearning4j.nn.api.Layer;
+import org.dl4jpc.layers.internal.NodeEnergy;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.dl4jpc.optim.internal.kernel.Scratch;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Layers;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
+
+/** The energy of one node's errors: ½Π|ε|² in the kernels, or whatever its layer defines. */
+final class ErrorEnergy {
+  private final Kernels kernels;
+  private final @Nullable NodeEnergy custom;
+  private final double precision;
+  private final Tensor weighed;
+
+  ErrorEnergy(Part part, Kernels kernels) {
+    this.kernels = kernels;
+    NodeEnergy own = of(part);
+    OptionalDouble uniform =
+        own != null
+            ? own.uniformPrecision()
+            : OptionalDouble.of(part.kind() == Part.Kind.INPUT ? 0 : 1);
+    custom = uniform.isPresent() ? null : own;
+    precision = uniform.orElse(1);
+    weighed = kernels.tensor();
+  }
+
+  static @Nullable NodeEnergy of(Part part) {
+    Layer layer = part.layer();
+    return layer != null && Layers.thaw(layer) instanceof NodeEnergy own ? own : null;
+  }
+
+  /** out = a · ∂energy/∂ε + b · other. */
+  void slope(double a, Tensor error, double b, Tensor other, Tensor out) {
+    if (custom != null) {
+      try (MemoryWorkspace scratch = Scratch.open()) {
+        kernels.load(custom.slope(kernels.toArray(error)), weighed);
+      }
+    }
+    kernels.combine(a * precision, custom == null ? error : weighed, b, other, out);
+  }
+
+  void addTo(Scalar total, Tensor error) {
+    if (custom == null) {
+      total.addDot(precision / 2, error, error);
+      return;
+    }
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      total.addSum(1, custom.energy(kernels.toArray(error)));
+    }
+  }
+
+  /**
+   * Whether even a zero error has an energy, and teaches something: that of a learned precision.
+   */
+  boolean isCustom() {
+    return custom != null;
+  }
+
+  void addGradient(Tensor error, double scale) {
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      requireNonNull(custom).addGradient(kernels.toArray(error), scale);
+    }
+  }
+}

@@ -1,0 +1,134 @@
+package org.dl4jpc.optim.internal.graph;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import org.deeplearning4j.exception.DL4JInvalidInputException;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.LossPredictor;
+import org.dl4jpc.optim.internal.predictor.Target;
+import org.dl4jpc.optim.report.InferenceException;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/** Finds where NaN or infinity entered a circuit, and words the errors. */
+public final class Faults {
+  private final List<Stage> stages;
+  private final Kernels kernels;
+
+  Faults(List<Stage> stages, Kernels kernels) {
+    this.stages = stages;
+    this.kernels = kernels;
+  }
+
+  static RuntimeException rejectedInput(Stage stage, RuntimeException cause) {
+    String shapes =
+        Arrays.stream(stage.inputValues())
+            .map(input -> Arrays.toString(input.shape()))
+            .collect(Collectors.joining(", "));
+    Target target = stage.part.target();
+    INDArray labels = target == null ? null : target.labels();
+    String message =
+        "Layer \"%s\" failed at step 0, the feed-forward pass, on input of shape %s%s: %s. The"
+            + " weights are unchanged. Check that the data fits the model.";
+    return new DL4JInvalidInputException(
+        message.formatted(
+            stage.part.name(),
+            shapes,
+            labels == null ? "" : " and labels of shape " + Arrays.toString(labels.shape()),
+            cause.getMessage()),
+        cause);
+  }
+
+  /** Adds to a scalar so that it is not finite if any input or label is not. */
+  public void addData(Scalar probe) {
+    for (Stage stage : stages) {
+      INDArray labels = labels(stage);
+      if (stage.part.kind() == Part.Kind.INPUT) {
+        probe.addDot(0, stage.value(), stage.value());
+      } else if (labels != null) {
+        probe.addSum(0, labels);
+      }
+    }
+  }
+
+  /** Throws for the first fault in the data or in the feed-forward pass, if there is one. */
+  public void checkFeedForward() {
+    for (int place = 0; place < stages.size(); place++) {
+      Stage stage = stages.get(place);
+      INDArray labels = labels(stage);
+      if (stage.part.kind() == Part.Kind.INPUT && !isFinite(stage.value())) {
+        throw badData("features", firstReader(place), "input \"" + stage.part.name() + "\"");
+      }
+      if (labels != null && !isFinite(labels)) {
+        throw badData("labels", stage.part.name(), "the feed-forward pass");
+      }
+    }
+    for (Stage stage : stages) {
+      if (stage.part.kind() == Part.Kind.OUTPUT
+          ? stage.hasLoss() && !hasFiniteLoss(stage)
+          : !isFinite(stage.value())) {
+        throw new InferenceException(
+            "NaN or infinity appeared",
+            0,
+            stage.part.name(),
+            "the feed-forward pass",
+            "Scale the data down, or lower the learning rate and go back to an earlier"
+                + " checkpoint.");
+      }
+    }
+  }
+
+  /** The first layer whose gradient is not finite. */
+  public Optional<String> layerWithBadGradient() {
+    return stages.stream()
+        .filter(
+            stage ->
+                stage.part.isTrainable()
+                    && !stage.predictor().gradient().values().stream()
+                        .allMatch(view -> Double.isFinite(view.norm2Number().doubleValue())))
+        .map(stage -> stage.part.name())
+        .findFirst();
+  }
+
+  private boolean hasFiniteLoss(Stage output) {
+    Scalar loss = kernels.scalar();
+    ((LossPredictor) output.predictor()).addLoss(1, loss);
+    return Double.isFinite(loss.read());
+  }
+
+  private String firstReader(int place) {
+    return stages.stream()
+        .map(stage -> stage.part)
+        .filter(part -> part.inputs().contains(place))
+        .findFirst()
+        .orElse(stages.get(place).part)
+        .name();
+  }
+
+  private static InferenceException badData(String what, String layer, String detail) {
+    return new InferenceException(
+        "The " + what + " hold NaN or infinity, found",
+        0,
+        layer,
+        detail,
+        "Clean the data, masked padding included, or skip this minibatch.");
+  }
+
+  private static @Nullable INDArray labels(Stage stage) {
+    Target target = stage.part.target();
+    return target == null ? null : target.labels();
+  }
+
+  private static boolean isFinite(Tensor tensor) {
+    return isFinite(tensor.flat());
+  }
+
+  private static boolean isFinite(INDArray values) {
+    return Double.isFinite(values.castTo(DataType.DOUBLE).mul(0).sumNumber().doubleValue());
+  }
+}

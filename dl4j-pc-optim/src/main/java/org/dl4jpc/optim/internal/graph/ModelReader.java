@@ -1,0 +1,190 @@
+package org.dl4jpc.optim.internal.graph;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.api.layers.IOutputLayer;
+import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
+import org.deeplearning4j.nn.conf.InputPreProcessor;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.graph.vertex.GraphVertex;
+import org.deeplearning4j.nn.graph.vertex.impl.LayerVertex;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.Predictors;
+import org.dl4jpc.optim.internal.predictor.Target;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.shade.guava.collect.Iterables;
+
+/** Lists a model's parts in the order in which stock DL4J first runs them. */
+public final class ModelReader {
+  /** The name of a MultiLayerNetwork's input. */
+  public static final String INPUT = "input";
+
+  private final List<Part> parts = new ArrayList<>();
+  private final Predictors predictors;
+
+  private ModelReader(Kernels kernels) {
+    predictors = new Predictors(kernels);
+  }
+
+  /** Inputs come first, in the model's own order. */
+  public static List<Part> read(Model model, Kernels kernels) {
+    ModelReader reader = new ModelReader(kernels);
+    if (model instanceof MultiLayerNetwork chain) {
+      reader.readChain(chain);
+    } else {
+      reader.readGraph((ComputationGraph) model);
+    }
+    return List.copyOf(reader.parts);
+  }
+
+  /** The names of the output layers, in the order of the labels. */
+  public static List<String> outputNames(Model model) {
+    return model instanceof MultiLayerNetwork chain
+        ? List.of(name(chain, chain.getnLayers() - 1))
+        : ((ComputationGraph) model).getConfiguration().getNetworkOutputs();
+  }
+
+  private static String name(MultiLayerNetwork chain, int index) {
+    return Objects.requireNonNullElse(
+        chain.getLayerWiseConfigurations().getConf(index).getLayer().getLayerName(),
+        "layer" + index);
+  }
+
+  private void readChain(MultiLayerNetwork chain) {
+    int previous = addInput(INPUT);
+    for (int i = 0; i < chain.getnLayers(); i++) {
+      previous =
+          addPreprocessor(
+              name(chain, i), chain.getLayerWiseConfigurations().getInputPreProcess(i), previous);
+      previous =
+          addLayer(
+              name(chain, i),
+              String.valueOf(i),
+              chain.getLayer(i),
+              previous,
+              i == chain.getnLayers() - 1);
+    }
+  }
+
+  private void readGraph(ComputationGraph graph) {
+    ComputationGraphConfiguration conf = graph.getConfiguration();
+    Map<String, Integer> places = new HashMap<>();
+    conf.getNetworkInputs().forEach(name -> places.put(name, addInput(name)));
+    List<GraphVertex> hidden = new ArrayList<>();
+    List<GraphVertex> outputs = new ArrayList<>();
+    for (int index : graph.topologicalSortOrder()) {
+      GraphVertex vertex = graph.getVertices()[index];
+      if (conf.getNetworkOutputs().contains(vertex.getVertexName())) {
+        outputs.add(0, vertex);
+      } else if (!vertex.isInputVertex()) {
+        hidden.add(vertex);
+      }
+    }
+    // Output layers first run in DL4J's backward pass, so they draw their noise last, in reverse.
+    for (GraphVertex vertex : Iterables.concat(hidden, outputs)) {
+      String name = vertex.getVertexName();
+      List<Integer> inputs =
+          requireNonNull(conf.getVertexInputs().get(name)).stream()
+              .map(input -> placeOf(input, name, places))
+              .toList();
+      boolean output = outputs.contains(vertex);
+      if (vertex instanceof LayerVertex holder) {
+        int input = addPreprocessor(name, holder.getLayerPreProcessor(), inputs.get(0));
+        int place = addLayer(name, name, holder.getLayer(), input, output);
+        if (!output) {
+          places.put(name, place);
+        }
+      } else if (output) {
+        throw noOutputLayer(name, vertex);
+      } else {
+        places.put(
+            name,
+            add(
+                new Part(
+                    Part.Kind.HIDDEN,
+                    name,
+                    name,
+                    inputs,
+                    vertex,
+                    predictors.forVertex(vertex, requireNonNull(conf.getVertices().get(name))),
+                    null)));
+      }
+    }
+  }
+
+  private static int placeOf(String input, String reader, Map<String, Integer> places) {
+    Integer place = places.get(input);
+    if (place == null) {
+      throw new IllegalArgumentException(
+          "\"%s\" reads the network output \"%s\", which DL4J cannot train through. Let it read the layer before that output."
+              .formatted(reader, input));
+    }
+    return place;
+  }
+
+  private int addInput(String name) {
+    return add(new Part(Part.Kind.INPUT, name, name, List.of(), null, null, null));
+  }
+
+  private int addPreprocessor(String name, @Nullable InputPreProcessor preprocessor, int input) {
+    return preprocessor == null
+        ? input
+        : add(
+            new Part(
+                Part.Kind.PREPROCESSOR,
+                name,
+                name,
+                List.of(input),
+                null,
+                predictors.forPreprocessor(preprocessor),
+                null));
+  }
+
+  private int addLayer(String name, String key, Layer layer, int input, boolean output) {
+    if (!output) {
+      return add(
+          new Part(
+              Part.Kind.HIDDEN,
+              name,
+              key,
+              List.of(input),
+              layer,
+              predictors.forLayer(layer),
+              null));
+    }
+    if (layer instanceof org.deeplearning4j.nn.layers.FrozenLayer
+        || !(Layers.thaw(layer) instanceof IOutputLayer)) {
+      throw noOutputLayer(name, layer);
+    }
+    Target target = new Target();
+    return add(
+        new Part(
+            Part.Kind.OUTPUT,
+            name,
+            key,
+            List.of(input),
+            layer,
+            predictors.forOutput(layer, target),
+            target));
+  }
+
+  private static IllegalArgumentException noOutputLayer(String name, Object found) {
+    return new IllegalArgumentException(
+        "The network has no output layer at \"%s\", which is a %s and has no loss. End it with an output layer, such as OutputLayer or LossLayer."
+            .formatted(name, found.getClass().getSimpleName()));
+  }
+
+  private int add(Part part) {
+    parts.add(part);
+    return parts.size() - 1;
+  }
+}

@@ -1,0 +1,101 @@
+package org.dl4jpc.optim.internal.graph;
+
+import java.util.List;
+import java.util.OptionalDouble;
+import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.api.Trainable;
+import org.deeplearning4j.nn.api.layers.IOutputLayer;
+import org.deeplearning4j.nn.graph.vertex.impl.FrozenVertex;
+import org.dl4jpc.layers.LateralLayer;
+import org.dl4jpc.layers.TemporalLayer;
+import org.dl4jpc.layers.internal.NodeEnergy;
+import org.dl4jpc.layers.internal.PcAware;
+import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.Predictors;
+import org.dl4jpc.optim.internal.predictor.Target;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An input, preprocessor, layer or vertex of a model.
+ *
+ * @param name the user's name for it; a preprocessor has that of its layer
+ * @param key what DL4J puts before its parameters' names
+ * @param inputs the places of the parts that it reads, all earlier in the model's list
+ * @param predictors null for an input
+ * @param target what it should predict, if it is an output layer
+ */
+public record Part(
+    Kind kind,
+    String name,
+    String key,
+    List<Integer> inputs,
+    @Nullable Trainable owner,
+    Predictors.@Nullable Choice predictors,
+    @Nullable Target target) {
+  /** What a part is in its model. */
+  public enum Kind {
+    INPUT,
+    PREPROCESSOR,
+    HIDDEN,
+    OUTPUT
+  }
+
+  public @Nullable Layer layer() {
+    return owner instanceof Layer layer ? layer : null;
+  }
+
+  /** Whether it has parameters that follow errors. */
+  public boolean isTrainable() {
+    if (owner == null || owner.numParams() == 0 || isFrozen()) {
+      return false;
+    }
+    return !(owner instanceof Layer layer)
+        || !layer.paramTable().keySet().equals(Layers.statisticKeys(layer));
+  }
+
+  boolean isFrozen() {
+    return owner instanceof FrozenVertex
+        || (owner instanceof Layer layer && Layers.isFrozen(layer));
+  }
+
+  /** Whether it learns from a cost of its own, whatever errors reach it. */
+  public boolean learnsAlone() {
+    return is(LateralLayer.class) || is(TemporalLayer.class);
+  }
+
+  /** Whether it gives its node another energy than ½|ε|². */
+  public boolean shapesEnergy() {
+    NodeEnergy energy = ErrorEnergy.of(this);
+    return energy != null && !energy.uniformPrecision().equals(OptionalDouble.of(1));
+  }
+
+  public boolean needsLabels() {
+    return kind == Kind.OUTPUT && owner instanceof IOutputLayer output && output.needsLabels();
+  }
+
+  /** As in stock DL4J, errors stop at a FrozenLayer and pass a FrozenLayerWithBackprop. */
+  boolean stopsErrors() {
+    return owner instanceof org.deeplearning4j.nn.layers.FrozenLayer
+        || owner instanceof FrozenVertex
+        || (owner instanceof PcAware custom && !custom.passesErrors());
+  }
+
+  /** Whether its configuration is of a given class, frozen or not. */
+  public boolean is(Class<?> configuration) {
+    return owner instanceof Layer layer && configuration.isInstance(layer.conf().getLayer());
+  }
+
+  /** The class name that the user built it with. */
+  public String type() {
+    if (owner == null) {
+      return kind == Kind.INPUT ? "input" : "preprocessor";
+    }
+    boolean plainLayer = owner instanceof Layer layer && Layers.unwrapOnce(layer) == layer;
+    return (plainLayer ? ((Layer) owner).conf().getLayer() : owner).getClass().getSimpleName();
+  }
+
+  /** The error for a part that cannot be trained, given the rest of the sentence after its name. */
+  public IllegalArgumentException refusal(String reason) {
+    return new IllegalArgumentException("%s \"%s\" %s.".formatted(type(), name, reason));
+  }
+}

@@ -1,0 +1,110 @@
+package org.dl4jpc.optim.internal.graph;
+
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.LossPredictor;
+import org.dl4jpc.optim.internal.predictor.OutputLayerPredictor;
+import org.dl4jpc.optim.internal.predictor.Predictors;
+import org.dl4jpc.optim.report.InferenceReport;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.shade.guava.collect.Maps;
+
+/** Reads a circuit's state. Every array that it returns is a copy in DL4J's layout. */
+public final class Readout {
+  private final List<Stage> stages;
+  private final List<Stage> outputs;
+  private final Kernels kernels;
+
+  Readout(List<Stage> stages, List<Stage> outputs, Kernels kernels) {
+    this.stages = stages;
+    this.outputs = outputs;
+    this.kernels = kernels;
+  }
+
+  /** The value of the part at a place, or its activations if it is an output layer. */
+  public INDArray value(int place) {
+    return valueOf(stages.get(place));
+  }
+
+  /** The activations of an output layer, counted in the order of the labels. */
+  public INDArray output(int index) {
+    return valueOf(outputs.get(index));
+  }
+
+  private INDArray valueOf(Stage stage) {
+    Predictors.Choice choice = stage.part.predictors();
+    return choice != null && choice.general() instanceof OutputLayerPredictor output
+        ? output.output(stage.inputValues())
+        : kernels.toArray(stage.value());
+  }
+
+  /** ε at a place, under a rule that moves values; zero where there is no node. */
+  public INDArray error(int place) {
+    ValueNode node = stages.get(place).node();
+    return orZero(node == null ? null : node.error(), place);
+  }
+
+  /** The errors that have been sent back to a place. */
+  public INDArray feedback(int place) {
+    return orZero(stages.get(place).feedback(), place);
+  }
+
+  private INDArray orZero(@Nullable Tensor tensor, int place) {
+    return tensor == null
+        ? Nd4j.zeros(kernels.type(), stages.get(place).value().shape())
+        : kernels.toArray(tensor);
+  }
+
+  public boolean isTuned(int place) {
+    return stages.get(place).isTuned();
+  }
+
+  /** The feed-forward loss, as DL4J scores it. */
+  public double score() {
+    return outputs.stream()
+        .mapToDouble(output -> ((LossPredictor) output.predictor()).score())
+        .sum();
+  }
+
+  public InferenceReport report(int steps, boolean converged, double batchEnergy) {
+    List<InferenceReport.Node> nodes = new ArrayList<>();
+    Scalar squares = kernels.scalar();
+    for (Stage stage : stages) {
+      ValueNode node = stage.node();
+      if (node != null) {
+        Tensor error = node.error();
+        squares.clear();
+        if (error != null) {
+          squares.addDot(1.0 / error.length(), error, error);
+        }
+        nodes.add(
+            new InferenceReport.Node(node.name(), node.distance(), Math.sqrt(squares.read())));
+      }
+    }
+    return new InferenceReport(steps, converged, batchEnergy / examples(), nodes);
+  }
+
+  public int examples() {
+    return stages.get(0).prediction.examples();
+  }
+
+  /**
+   * The inputs and hidden activations by DL4J's key, in order. Each is copied when it is asked for.
+   */
+  public Map<String, INDArray> activations() {
+    Map<String, Stage> named = new LinkedHashMap<>();
+    for (Stage stage : stages) {
+      if (stage.part.kind() == Part.Kind.INPUT || stage.part.kind() == Part.Kind.HIDDEN) {
+        named.put(stage.part.key(), stage);
+      }
+    }
+    return Maps.transformValues(named, this::valueOf);
+  }
+}

@@ -1,0 +1,90 @@
+package org.dl4jpc.optim.internal.graph;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import org.dl4jpc.layers.LatentLayer;
+import org.dl4jpc.layers.ValueLayer;
+
+/** Where a model's value nodes are, and how far errors must travel to reach each part. */
+public final class Topology {
+  private static final int UNREACHED = -1;
+
+  private final List<Part> parts;
+  private final boolean[] node;
+  private final int[] shortest;
+  private final int[] longest;
+
+  /** Free inputs are value nodes too. */
+  Topology(List<Part> parts, Set<String> freeInputs) {
+    this.parts = parts;
+    node = new boolean[parts.size()];
+    shortest = new int[parts.size()];
+    longest = new int[parts.size()];
+    Arrays.fill(shortest, Integer.MAX_VALUE);
+    Arrays.fill(longest, UNREACHED);
+    boolean marked = parts.stream().anyMatch(part -> part.is(ValueLayer.class));
+    for (int i = parts.size() - 1; i >= 0; i--) {
+      Part part = parts.get(i);
+      if (part.kind() == Part.Kind.OUTPUT) {
+        shortest[i] = 0;
+        longest[i] = 0;
+      } else if (isReached(i) && holdsValues(part, marked, freeInputs)) {
+        node[i] = true;
+        shortest[i]++;
+        longest[i]++;
+      }
+      if (isReached(i) && !part.stopsErrors()) {
+        for (int input : part.inputs()) {
+          shortest[input] = Math.min(shortest[input], shortest[i]);
+          longest[input] = Math.max(longest[input], longest[i]);
+        }
+      }
+    }
+  }
+
+  private static boolean holdsValues(Part part, boolean marked, Set<String> freeInputs) {
+    if (part.kind() == Part.Kind.INPUT) {
+      return freeInputs.contains(part.name());
+    }
+    return part.is(LatentLayer.class)
+        || (marked ? part.is(ValueLayer.class) && !part.stopsErrors() : part.isTrainable());
+  }
+
+  public List<Part> parts() {
+    return parts;
+  }
+
+  public boolean isNode(int place) {
+    return node[place];
+  }
+
+  /** Whether any error can get to a part. */
+  public boolean isReached(int place) {
+    return longest[place] != UNREACHED;
+  }
+
+  /** The steps until the first error arrives at a reached part. */
+  public int distance(int place) {
+    return shortest[place];
+  }
+
+  /** The steps until errors have arrived by every path. */
+  public int level(int place) {
+    return longest[place];
+  }
+
+  public int depth() {
+    return Arrays.stream(longest).max().orElse(0);
+  }
+
+  /** The names of the trainable parts whose places pass a test. */
+  public List<String> trainable(IntPredicate test) {
+    return IntStream.range(0, parts.size())
+        .filter(i -> parts.get(i).isTrainable() && test.test(i))
+        .mapToObj(i -> parts.get(i).name())
+        .toList();
+  }
+}

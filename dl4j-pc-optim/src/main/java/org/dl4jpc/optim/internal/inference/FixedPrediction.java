@@ -1,0 +1,116 @@
+package org.dl4jpc.optim.internal.inference;
+
+import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.ValueNode;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.report.InferenceException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Predictions and Jacobians stay at their feed-forward values (Millidge et al., "Predictive coding:
+ * a theoretical and experimental review", section 4.1):
+ *
+ * <pre>εᵢ ← εᵢ + η (Σⱼ Jⱼᵢᵀ εⱼ − εᵢ)</pre>
+ *
+ * <p>The fixed point is backprop's gradient. The equation is linear, so it holds for δ = −ε as
+ * well.
+ */
+public class FixedPrediction extends Relaxation {
+  final Schedule schedule;
+  private final Convergence convergence;
+  private final Tensor residual;
+
+  public FixedPrediction(Circuit circuit, Schedule schedule) {
+    super(circuit);
+    this.schedule = schedule;
+    convergence = new Convergence(circuit, schedule);
+    residual = kernels.tensor();
+  }
+
+  @Override
+  public Outcome relax(Episode episode) {
+    refuseUnstableRate();
+    if (rate() == 1 && schedule.steps().isEmpty()) {
+      return untilNothingChanges(episode);
+    }
+    convergence.beginMinibatch();
+    for (int step = 1; step <= schedule.limit(); step++) {
+      step(schedule.measures(step));
+      episode.stepDone(step);
+      if (schedule.stopsByTolerance() && convergence.isMet()) {
+        return new Outcome(step, () -> true);
+      }
+    }
+    boolean exact = rate() == 1 && schedule.limit() >= circuit.depth();
+    return exact ? new Outcome(schedule.limit(), () -> true) : convergence.outOfSteps();
+  }
+
+  private void step(boolean measure) {
+    circuit.sendErrors();
+    if (measure) {
+      convergence.beginStep();
+    }
+    for (int i = 0; i < circuit.nodes().size(); i++) {
+      ValueNode node = circuit.nodes().get(i);
+      boolean changes = node.feedbackChanged() || rate() != 1;
+      Tensor feedback = node.feedback();
+      if (measure) {
+        measure(i, feedback, node.signal());
+      }
+      if (feedback != null && changes) {
+        node.blendSignal(1 - rate(), rate(), feedback);
+      }
+    }
+  }
+
+  private void measure(int node, @Nullable Tensor feedback, @Nullable Tensor signal) {
+    if (feedback == null || signal == null) {
+      convergence.noteUnreached();
+    } else {
+      kernels.combine(1, feedback, -1, signal, residual);
+      convergence.measure(node, residual, 1, feedback, 2 / Math.min(rate(), 2 - rate()), signal);
+    }
+  }
+
+  /**
+   * At rate 1 a step overwrites a node's error, so only a node's last change, at the step that
+   * equals its level, has any effect on the result. Unless someone watches, the earlier ones are
+   * skipped.
+   */
+  private Outcome untilNothingChanges(Episode episode) {
+    for (int step = 1; step <= circuit.depth(); step++) {
+      if (episode.isWatched()) {
+        step(false);
+      } else {
+        circuit.sendErrors(step - 1);
+        for (ValueNode node : circuit.nodesAt(step)) {
+          node.setSignal(node.feedback());
+        }
+      }
+      episode.stepDone(step);
+    }
+    return new Outcome(circuit.depth(), () -> true);
+  }
+
+  /** Each step multiplies the residual next to the output by 1 − η, so this needs no measuring. */
+  final void refuseUnstableRate() {
+    if (rate() >= 2 && circuit.depth() > 0) {
+      throw new InferenceException(
+          "Inference diverged",
+          1,
+          circuit.nodesAt(1).get(0).name(),
+          "rate " + rate(),
+          "Lower inferenceRate: fixed prediction converges only below 2.");
+    }
+  }
+
+  @Override
+  public int reach() {
+    return schedule.limit();
+  }
+
+  @Override
+  public double rate() {
+    return schedule.rate();
+  }
+}

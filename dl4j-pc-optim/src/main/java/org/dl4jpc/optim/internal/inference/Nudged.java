@@ -1,0 +1,62 @@
+package org.dl4jpc.optim.internal.inference;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.SplittableRandom;
+import org.dl4jpc.optim.internal.predictor.Target;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/** Runs a rule toward the target μ + β (target − μ), and divides its gradient by β. */
+public final class Nudged extends Relaxation {
+  private final Relaxation rule;
+  private final double strength;
+  private final boolean centred;
+  private double beta;
+
+  /** A centred rule gives the strength a random sign in each minibatch. */
+  public Nudged(Relaxation rule, double strength, boolean centred) {
+    super(rule.circuit);
+    this.rule = rule;
+    this.strength = strength;
+    this.centred = centred;
+  }
+
+  @Override
+  public Outcome relax(Episode episode) {
+    beta = centred && new SplittableRandom(episode.seed()).nextBoolean() ? -strength : strength;
+    List<Target> targets = circuit.targets();
+    for (int i = 0; i < targets.size(); i++) {
+      INDArray output = circuit.readout().output(i);
+      INDArray labels = targets.get(i).labels();
+      if (labels == null || !labels.equalShapes(output)) {
+        throw new IllegalArgumentException(
+            "Nudging moves labels toward the output, but output %d has shape %s and its labels do not. Give labels of that shape, or turn nudging off."
+                .formatted(i, Arrays.toString(output.shape())));
+      }
+      targets.get(i).set(output.addi(labels.castTo(output.dataType()).sub(output).muli(beta)));
+    }
+    circuit.predictAfterChange(false);
+    return rule.relax(episode);
+  }
+
+  @Override
+  public void writeGradients() {
+    rule.writeGradients();
+    circuit.gradients().scale(1 / beta);
+  }
+
+  @Override
+  public boolean movesPredictions() {
+    return true;
+  }
+
+  @Override
+  public int reach() {
+    return rule.reach();
+  }
+
+  @Override
+  public double rate() {
+    return rule.rate();
+  }
+}

@@ -1,0 +1,28 @@
+package org.dl4jpc.optim.internal.inference;
+
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+
+/**
+ * How fast and how long a rule iterates.
+ *
+ * @param steps the most steps to take; empty to go on until the tolerance is met
+ * @param tolerance when to stop early; empty to take all the steps, or, with no steps, the default
+ */
+public record Schedule(double rate, OptionalInt steps, OptionalDouble tolerance) {
+  /** Where iteration without a number of steps is given up. */
+  static final int MOST_STEPS = 100_000;
+
+  int limit() {
+    return steps.orElse(MOST_STEPS);
+  }
+
+  boolean stopsByTolerance() {
+    return steps.isEmpty() || tolerance.isPresent();
+  }
+
+  /** Whether a step's residual is needed: to stop, or for the report on the last step. */
+  boolean measures(int step) {
+    return stopsByTolerance() || step == limit();
+  }
+}

@@ -1,0 +1,63 @@
+package org.dl4jpc.optim.internal.inference;
+
+import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells whether a step has raised the energy by more than rounding, with one read from the device.
+ */
+final class StepControl {
+  static final int MOST_HALVINGS = 12;
+  private static final double ROUNDING = 1e-5;
+
+  enum Verdict {
+    ROSE,
+    ACCEPTED,
+    CONVERGED
+  }
+
+  private final Circuit circuit;
+  private final Scalar baseline;
+  private final Scalar energy;
+  private final Scalar size;
+  private final Scalar code;
+
+  StepControl(Circuit circuit) {
+    this.circuit = circuit;
+    baseline = circuit.kernels().scalar();
+    energy = circuit.kernels().scalar();
+    size = circuit.kernels().scalar();
+    code = circuit.kernels().scalar();
+  }
+
+  void takeBaseline() {
+    circuit.measureEnergy(baseline);
+  }
+
+  /**
+   * Judges the present state, which becomes the baseline unless the energy rose.
+   *
+   * @param excess positive while the tolerance is not met; null if there is no stop by tolerance
+   */
+  Verdict judge(@Nullable Scalar excess) {
+    circuit.measureEnergy(energy);
+    size.set(1, baseline);
+    size.raiseTo(-1, baseline);
+    code.set(1, energy);
+    code.add(-1, baseline);
+    code.add(-ROUNDING, size);
+    code.flagPositive();
+    if (excess != null) {
+      // Both answers travel in one number: 1 for a rise, and ½ for an unmet tolerance.
+      excess.flagPositive();
+      code.add(0.5, excess);
+    }
+    double answer = code.read();
+    if (answer >= 1) {
+      return Verdict.ROSE;
+    }
+    baseline.set(1, energy);
+    return excess != null && answer == 0 ? Verdict.CONVERGED : Verdict.ACCEPTED;
+  }
+}

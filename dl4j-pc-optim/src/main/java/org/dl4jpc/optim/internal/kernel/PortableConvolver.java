@@ -1,0 +1,97 @@
+package org.dl4jpc.optim.internal.kernel;
+
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.convolution.Convolution;
+import org.nd4j.linalg.factory.Nd4j;
+
+/** Convolution by ND4J's im2col and one product. */
+final class PortableConvolver implements Convolver {
+  private final Kernels kernels;
+  private final Window window;
+
+  PortableConvolver(Kernels kernels, Window window) {
+    this.kernels = kernels;
+    this.window = window;
+  }
+
+  @Override
+  public void convolve(Tensor weights, Tensor images, Tensor out) {
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      kernels.product(
+          weights,
+          false,
+          unfold(images),
+          false,
+          out.resize(window.outputShape(images.examples(), weights.rows())));
+    }
+  }
+
+  @Override
+  public void sendBack(Tensor weights, Tensor error, Tensor imageError) {
+    Window.Axis down = window.vertical();
+    Window.Axis across = window.horizontal();
+    int channels = weights.columns() / window.taps();
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      INDArray patches = newPatches(channels, error.examples());
+      kernels.product(weights, true, error, false, Tensor.over(patches, weights.columns()));
+      INDArray images =
+          Nd4j.create(kernels.type(), window.inputShape(error.examples(), channels), 'c');
+      Convolution.col2im(
+          examplesFirst(patches).dup('c'),
+          images,
+          down.stride(),
+          across.stride(),
+          down.padding(),
+          across.padding(),
+          down.input(),
+          across.input(),
+          down.dilation(),
+          across.dilation());
+      kernels.load(images, imageError);
+    }
+  }
+
+  @Override
+  public void weightGradient(Tensor images, Tensor error, Tensor gradient) {
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      kernels.product(error, false, unfold(images), true, gradient);
+    }
+  }
+
+  /** The matrix with a row for each channel and tap, and a column for each position and example. */
+  private Tensor unfold(Tensor images) {
+    Window.Axis down = window.vertical();
+    Window.Axis across = window.horizontal();
+    INDArray patches = newPatches(images.rows(), images.examples());
+    Convolution.im2col(
+        images.logical().dup('c'),
+        down.kernel(),
+        across.kernel(),
+        down.stride(),
+        across.stride(),
+        down.padding(),
+        across.padding(),
+        down.dilation(),
+        across.dilation(),
+        window.sameMode(),
+        examplesFirst(patches));
+    return Tensor.over(patches, (long) images.rows() * window.taps());
+  }
+
+  private INDArray newPatches(int channels, int examples) {
+    long[] shape = {
+      channels,
+      window.vertical().kernel(),
+      window.horizontal().kernel(),
+      window.vertical().output(),
+      window.horizontal().output(),
+      examples
+    };
+    return Nd4j.createUninitialized(kernels.type(), shape, 'c');
+  }
+
+  private static INDArray examplesFirst(INDArray patches) {
+    return patches.permute(5, 0, 1, 2, 3, 4);
+  }
+}

@@ -1,0 +1,152 @@
+package org.dl4jpc.optim.internal.kernel;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.nio.FloatBuffer;
+import java.util.Arrays;
+import org.bytedeco.javacpp.FloatPointer;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.common.util.ArrayUtil;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.indexing.NDArrayIndex;
+
+/**
+ * A reusable buffer for a minibatch, stored with the examples last: the DL4J shape [examples,
+ * channels, height, width] lies in memory as [channels, height, width, examples].
+ *
+ * <p>Every tensor is thereby a row-major matrix with one row for each feature or channel. Products
+ * need no transposed copies, flattening is free, and inner loops run over whole rows.
+ */
+public final class Tensor {
+  private final DataType type;
+  private long[] shape = {0};
+  private int length;
+  private char order = 'c';
+  private @Nullable INDArray storage;
+  private @Nullable INDArray flat;
+  private @Nullable FloatPointer pointer;
+  private @Nullable FloatBuffer floats;
+
+  Tensor(DataType type) {
+    this.type = type;
+  }
+
+  /** Reads a contiguous parameter or gradient view as a row-major matrix, without a copy. */
+  public static Tensor over(INDArray view, long rows) {
+    Tensor tensor = new Tensor(view.dataType());
+    tensor.storage = view.reshape(view.ordering(), new long[] {view.length()});
+    return tensor.resize(view.length() / rows, rows);
+  }
+
+  /** Takes a DL4J shape. The contents are then undefined, unless the length is the same. */
+  @CanIgnoreReturnValue
+  public Tensor resize(long... newShape) {
+    if (!Arrays.equals(shape, newShape)) {
+      shape = newShape.clone();
+      length = Math.toIntExact(ArrayUtil.prodLong(shape));
+      flat = null;
+      if (storage == null || storage.length() < length) {
+        storage = Nd4j.createUninitializedDetached(type, length);
+        pointer = null;
+        floats = null;
+      }
+    }
+    return this;
+  }
+
+  /** Takes another tensor's shape and order. */
+  @CanIgnoreReturnValue
+  public Tensor resizeLike(Tensor other) {
+    order = other.order;
+    return resize(other.shape);
+  }
+
+  /**
+   * Records the order of the array that stock DL4J would hold here. Dropout draws its mask in that
+   * order, so it decides whether the same seed drops the same units.
+   */
+  public void setOrder(char order) {
+    this.order = order;
+  }
+
+  public long[] shape() {
+    return shape.clone();
+  }
+
+  public int rank() {
+    return shape.length;
+  }
+
+  public int size(int dimension) {
+    return (int) shape[dimension];
+  }
+
+  public int examples() {
+    return size(0);
+  }
+
+  public int length() {
+    return length;
+  }
+
+  public int rows() {
+    return shape.length > 1 ? size(1) : 1;
+  }
+
+  public int columns() {
+    return length / rows();
+  }
+
+  char order() {
+    return order;
+  }
+
+  /** The contents as a vector, in memory order. */
+  public INDArray flat() {
+    if (flat == null) {
+      INDArray all = requireNonNull(storage);
+      flat = all.length() == length ? all : all.get(NDArrayIndex.interval(0, length));
+    }
+    return flat;
+  }
+
+  INDArray matrix() {
+    return flat().reshape('c', rows(), columns());
+  }
+
+  /** A view in DL4J's shape. */
+  INDArray logical() {
+    int rank = shape.length;
+    long[] stored = new long[rank];
+    int[] axes = new int[rank];
+    for (int i = 0; i < rank; i++) {
+      stored[i] = shape[(i + 1) % rank];
+      axes[i] = (i + rank - 1) % rank;
+    }
+    return flat().reshape('c', stored).permute(axes);
+  }
+
+  /** The tensor's one pointer, moved to an element. */
+  FloatPointer pointer(int offset) {
+    if (pointer == null) {
+      pointer = pointerTo(requireNonNull(storage));
+    }
+    return pointer.position(offset);
+  }
+
+  FloatBuffer floats() {
+    if (floats == null) {
+      floats = pointer(0).asBuffer();
+    }
+    return floats;
+  }
+
+  static FloatPointer pointerTo(INDArray contiguous) {
+    return new FloatPointer(contiguous.data().addressPointer())
+        .capacity(contiguous.length())
+        .limit(contiguous.length());
+  }
+}

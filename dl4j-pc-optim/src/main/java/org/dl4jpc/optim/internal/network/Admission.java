@@ -1,0 +1,112 @@
+package org.dl4jpc.optim.internal.network;
+
+import java.util.List;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.api.OptimizationAlgorithm;
+import org.deeplearning4j.nn.conf.layers.GravesBidirectionalLSTM;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.layers.recurrent.BidirectionalLayer;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.layers.LatentLayer;
+import org.dl4jpc.layers.TemporalLayer;
+import org.dl4jpc.optim.internal.graph.Part;
+import org.dl4jpc.optim.internal.graph.Topology;
+import org.dl4jpc.optim.internal.inference.Relaxation;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Refuses the models that cannot train, and warns of layers that will not learn. */
+final class Admission {
+  private static final Logger LOG = LoggerFactory.getLogger(Trainer.LOGGER_NAME);
+
+  private Admission() {}
+
+  static void checkInitialised(Model original, boolean initialised) {
+    String type = original.getClass().getSimpleName();
+    if (!initialised) {
+      throw new IllegalArgumentException(
+          "The %s is not initialised. Call init() on it before wrap.".formatted(type));
+    }
+    if (original.numParams() == 0) {
+      throw new IllegalArgumentException(
+          "The %s has no parameters to train. Add a layer that has some.".formatted(type));
+    }
+    DataType dataType = original.params().dataType();
+    if (dataType != DataType.FLOAT && dataType != DataType.DOUBLE) {
+      throw new IllegalArgumentException(
+          "The %s has the data type %s, which is too coarse for inference. Call convertDataType(DataType.FLOAT) on it."
+              .formatted(type, dataType));
+    }
+    if (!(original instanceof PcNetwork)
+        && original.getClass() != MultiLayerNetwork.class
+        && original.getClass() != ComputationGraph.class) {
+      LOG.warn(
+          "{} is a subclass of a DL4J network. The wrapped network does not inherit its overrides.",
+          original.getClass().getName());
+    }
+  }
+
+  static void check(PcNetwork network, Topology topology, Relaxation relaxation) {
+    for (int place = 0; place < topology.parts().size(); place++) {
+      checkPart(topology, place, network.usesTruncatedBptt());
+    }
+    OptimizationAlgorithm algorithm = network.conf().getOptimizationAlgo();
+    if (relaxation.updatesWeights()
+        && algorithm != OptimizationAlgorithm.STOCHASTIC_GRADIENT_DESCENT) {
+      throw new IllegalArgumentException(
+          "%s searches along a line, and the incremental rule changes the weights under it. Use STOCHASTIC_GRADIENT_DESCENT, or another rule."
+              .formatted(algorithm));
+    }
+    List<String> cutOff = topology.trainable(place -> !topology.isReached(place));
+    if (!cutOff.isEmpty()) {
+      LOG.warn(
+          "No error can reach {}, so these layers will not learn, just as under backprop. To send"
+              + " errors through a frozen layer, use FrozenLayerWithBackprop.",
+          cutOff);
+    }
+    int steps = relaxation.reach();
+    if (steps < topology.depth()) {
+      List<String> starved =
+          topology.trainable(
+              place ->
+                  topology.isReached(place)
+                      && topology.distance(place) > steps
+                      && !topology.parts().get(place).learnsAlone());
+      LOG.warn(
+          "steps is {} and the model's depth is {}, so {}. Raise steps to {} or more.",
+          steps,
+          topology.depth(),
+          starved.isEmpty()
+              ? "no error will arrive by the longest paths"
+              : "these layers will not learn: " + starved,
+          topology.depth());
+    }
+  }
+
+  private static void checkPart(Topology topology, int place, boolean truncated) {
+    Part part = topology.parts().get(place);
+    boolean readsInput =
+        part.inputs().stream()
+            .allMatch(input -> topology.parts().get(input).kind() == Part.Kind.INPUT);
+    if (!readsInput && (part.is(LatentLayer.class) || part.is(TemporalLayer.class))) {
+      throw part.refusal("must read a network input directly. Make it the first layer");
+    }
+    if (truncated
+        && (part.owner() instanceof BidirectionalLayer
+            || part.is(GravesBidirectionalLSTM.class)
+            || part.is(TemporalLayer.class))) {
+      throw part.refusal(
+          "cannot carry its state between the segments of truncated BPTT. Use"
+              + " BackpropType.Standard");
+    }
+    if (part.shapesEnergy()
+        && topology.isReached(place)
+        && !topology.isNode(place)
+        && part.isTrainable()) {
+      throw part.refusal(
+          "needs a value node for its error connections, but the model's ValueLayers are its only"
+              + " nodes. Remove them, or the error connections");
+    }
+  }
+}

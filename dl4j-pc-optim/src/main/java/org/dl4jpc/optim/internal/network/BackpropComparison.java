@@ -1,0 +1,73 @@
+package org.dl4jpc.optim.internal.network;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.List;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.gradient.Gradient;
+import org.dl4jpc.optim.internal.graph.Part;
+import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.RandomState;
+import org.dl4jpc.optim.report.LayerAgreement;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
+import org.nd4j.linalg.factory.Nd4j;
+
+/** Computes one minibatch's gradient both ways, on copies of a network. */
+public final class BackpropComparison {
+  private BackpropComparison() {}
+
+  public static List<LayerAgreement> run(
+      Model network, UnaryOperator<Model> wrap, MultiDataSet data) {
+    RandomState noise = RandomState.current();
+    try {
+      Model stock = Handover.scratchCopy(network);
+      PcNetwork wrapped = (PcNetwork) wrap.apply(Handover.scratchCopy(network));
+      // Backprop takes a custom layer for its forward function alone.
+      Models.attachCustomLayers(stock);
+      for (Model model : List.of(wrapped, stock)) {
+        noise.restore();
+        Models.computeGradient(model, data);
+      }
+      return wrapped.trainer().circuit().topology().parts().stream()
+          .filter(Part::isTrainable)
+          .map(part -> compare(part, wrapped.gradient(), stock.gradient()))
+          .toList();
+    } finally {
+      noise.restore();
+    }
+  }
+
+  private static LayerAgreement compare(Part part, Gradient pc, Gradient backprop) {
+    Layer layer = part.layer();
+    Set<String> statistics = layer == null ? Set.of() : Layers.statisticKeys(layer);
+    double product = 0;
+    double pcSquares = 0;
+    double backpropSquares = 0;
+    for (String name : requireNonNull(part.owner()).paramTable(true).keySet()) {
+      INDArray ours = pc.getGradientFor(part.key() + "_" + name);
+      INDArray theirs = backprop.getGradientFor(part.key() + "_" + name);
+      if (ours != null && theirs != null && !statistics.contains(name)) {
+        product += dot(ours, theirs);
+        pcSquares += dot(ours, ours);
+        backpropSquares += dot(theirs, theirs);
+      }
+    }
+    return new LayerAgreement(
+        part.name(),
+        product / Math.sqrt(pcSquares * backpropSquares),
+        Math.sqrt(pcSquares / backpropSquares));
+  }
+
+  private static double dot(INDArray a, INDArray b) {
+    return Nd4j.toFlattened('c', a)
+        .castTo(DataType.DOUBLE)
+        .mul(Nd4j.toFlattened('c', b).castTo(DataType.DOUBLE))
+        .sumNumber()
+        .doubleValue();
+  }
+}

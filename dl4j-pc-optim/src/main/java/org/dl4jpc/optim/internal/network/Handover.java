@@ -1,0 +1,99 @@
+package org.dl4jpc.optim.internal.network;
+
+import java.util.ArrayList;
+import java.util.function.Consumer;
+import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.api.Trainable;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.graph.vertex.GraphVertex;
+import org.deeplearning4j.nn.layers.FrozenLayer;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.nn.updater.MultiLayerUpdater;
+import org.deeplearning4j.nn.updater.graph.ComputationGraphUpdater;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/**
+ * Makes one network a second view of another. Both are built on the same configuration object,
+ * which holds the iteration and epoch counts, and which DL4J does not always clone faithfully.
+ */
+public final class Handover {
+  private Handover() {}
+
+  /** Gives a new network the parameters, updater state, listeners and frozen layers of another. */
+  public static void share(MultiLayerNetwork from, MultiLayerNetwork to) {
+    to.init(from.params(), false);
+    shareUpdater(from, to, state -> to.setUpdater(new MultiLayerUpdater(to, state)));
+    to.setListeners(new ArrayList<>(from.getListeners()));
+  }
+
+  /** The same for graphs. */
+  public static void share(ComputationGraph from, ComputationGraph to) {
+    to.init(from.params(), false);
+    shareUpdater(from, to, state -> to.setUpdater(new ComputationGraphUpdater(to, state)));
+    to.setListeners(new ArrayList<>(from.getListeners()));
+  }
+
+  /** A stock network with a copy of the parameters, and no listeners. */
+  public static Model scratchCopy(Model from) {
+    Model to;
+    if (from instanceof MultiLayerNetwork chain) {
+      MultiLayerNetwork copy = new MultiLayerNetwork(chain.getLayerWiseConfigurations());
+      copy.init(from.params(), true);
+      to = copy;
+    } else {
+      ComputationGraph copy = new ComputationGraph(((ComputationGraph) from).getConfiguration());
+      copy.init(from.params(), true);
+      to = copy;
+    }
+    freezeAlike(from, to);
+    return to;
+  }
+
+  /** The state is laid out for the layers as they were when the updater was made, frozen or not. */
+  private static void shareUpdater(Model from, Model to, Consumer<INDArray> install) {
+    INDArray state = Models.updaterState(from, false);
+    boolean predatesFreezing = state != null && state.length() == stateSize(to);
+    if (!predatesFreezing) {
+      freezeAlike(from, to);
+    }
+    if (state != null) {
+      install.accept(state);
+    }
+    freezeAlike(from, to);
+  }
+
+  private static long stateSize(Model model) {
+    long size = 0;
+    for (Trainable owner : Models.owners(model)) {
+      if (owner.numParams() > 0) {
+        for (var parameter : owner.paramTable(false).entrySet()) {
+          size +=
+              owner
+                  .getConfig()
+                  .getUpdaterByParam(parameter.getKey())
+                  .stateSize(parameter.getValue().length());
+        }
+      }
+    }
+    return size;
+  }
+
+  /** TransferLearningHelper freezes running layers, and leaves no trace in the configuration. */
+  private static void freezeAlike(Model from, Model to) {
+    if (from instanceof MultiLayerNetwork chain) {
+      Layer[] layers = ((MultiLayerNetwork) to).getLayers();
+      for (int i = 0; i < layers.length; i++) {
+        if (chain.getLayer(i) instanceof FrozenLayer && !(layers[i] instanceof FrozenLayer)) {
+          layers[i] = new FrozenLayer(layers[i]);
+        }
+      }
+      return;
+    }
+    for (GraphVertex vertex : ((ComputationGraph) from).getVertices()) {
+      if (vertex.getLayer() instanceof FrozenLayer) {
+        ((ComputationGraph) to).getVertex(vertex.getVertexName()).setLayerAsFrozen();
+      }
+    }
+  }
+}

@@ -1,0 +1,163 @@
+package org.dl4jpc.optim.internal.network;
+
+import java.io.File;
+import java.io.IOException;
+import java.util.Map;
+import java.util.Objects;
+import org.bytedeco.javacpp.Pointer;
+import org.deeplearning4j.nn.conf.BackpropType;
+import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
+import org.deeplearning4j.nn.conf.WorkspaceMode;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.api.iterator.MultiDataSetIterator;
+
+/** A {@link ComputationGraph} whose gradient comes from predictive coding. */
+public final class PcComputationGraph extends ComputationGraph implements PcNetwork {
+  private static final long serialVersionUID = 1L;
+
+  private final Recipe recipe;
+  private transient @Nullable Trainer trainer;
+
+  /** The same array as the superclass's, which has no getter for it. */
+  private transient INDArray @Nullable [] sharedLabels;
+
+  private PcComputationGraph(ComputationGraphConfiguration conf, Recipe recipe) {
+    super(conf);
+    this.recipe = recipe;
+    setLabels(new INDArray[getNumOutputArrays()]);
+  }
+
+  public static PcComputationGraph wrap(ComputationGraph original, Recipe recipe) {
+    Admission.checkInitialised(original, original.getVertices() != null);
+    PcComputationGraph wrapped = new PcComputationGraph(original.getConfiguration(), recipe);
+    Handover.share(original, wrapped);
+    wrapped.trainer().prepare();
+    return wrapped;
+  }
+
+  @Override
+  public void computeGradientAndScore() {
+    synchronizeIterEpochCounts();
+    setLayerMaskArrays(getInputMaskArrays(), getLabelMaskArrays());
+    INDArray[] inputs = Objects.requireNonNullElse(getInputs(), new INDArray[getNumInputArrays()]);
+    INDArray[] labels =
+        Objects.requireNonNullElse(sharedLabels, new INDArray[getNumOutputArrays()]);
+
+    Trainer.Result result =
+        trainer()
+            .run(
+                inputs,
+                labels,
+                inputs[0] == null ? 0 : batchSize(),
+                activations ->
+                    getListeners().forEach(listener -> listener.onForwardPass(this, activations)));
+    gradient = result.gradient();
+    score = result.loss() + calcRegularizationScore(true);
+    trainer().announceBackwardPass();
+    clearLayersStates();
+  }
+
+  @Override
+  public void setLabels(INDArray... labels) {
+    super.setLabels(labels);
+    sharedLabels = labels;
+  }
+
+  @Override
+  public void clear() {
+    super.clear();
+    sharedLabels = null;
+  }
+
+  @Override
+  protected void doTruncatedBPTT(
+      INDArray[] features,
+      INDArray[] targets,
+      INDArray[] featureMasks,
+      INDArray[] labelMasks,
+      LayerWorkspaceMgr workspaces) {
+    trainer()
+        .allOrNothing(
+            () -> super.doTruncatedBPTT(features, targets, featureMasks, labelMasks, workspaces),
+            this::rnnClearPreviousState);
+  }
+
+  @Override
+  public void setParams(INDArray params) {
+    super.setParams(params);
+    trainer().parametersWereSet(params);
+  }
+
+  @Override
+  public void pretrainLayer(String name, MultiDataSetIterator data) {
+    trainer().notePretraining();
+    super.pretrainLayer(name, data);
+  }
+
+  @Override
+  public ComputationGraph clone() {
+    return wrap(super.clone(), recipe);
+  }
+
+  @Override
+  public ComputationGraph convertDataType(DataType type) {
+    ComputationGraph converted = super.convertDataType(type);
+    return converted == this ? this : wrap(converted, recipe);
+  }
+
+  @Override
+  public void save(File file, boolean withUpdater) throws IOException {
+    recipe.save(this, file, withUpdater);
+  }
+
+  @Override
+  public Recipe recipe() {
+    return recipe;
+  }
+
+  @Override
+  public Trainer trainer() {
+    if (trainer == null) {
+      trainer = new Trainer(this);
+    }
+    return trainer;
+  }
+
+  @Override
+  public void setMasks(INDArray @Nullable [] featureMasks, INDArray @Nullable [] labelMasks) {
+    setLayerMaskArrays(featureMasks, labelMasks);
+  }
+
+  @Override
+  public void clearMinibatch() {
+    clearLayerMaskArrays();
+    clearLayersStates();
+  }
+
+  @Override
+  public Map<String, Pointer> helperMemory() {
+    return helperWorkspaces;
+  }
+
+  @Override
+  public WorkspaceMode trainingWorkspaceMode() {
+    return configuration.getTrainingWorkspaceMode();
+  }
+
+  @Override
+  public boolean usesTruncatedBptt() {
+    return configuration.getBackpropType() == BackpropType.TruncatedBPTT;
+  }
+
+  @Override
+  public INDArray flatGradient() {
+    if (flattenedGradients == null) {
+      initGradientsView();
+    }
+    return flattenedGradients;
+  }
+}

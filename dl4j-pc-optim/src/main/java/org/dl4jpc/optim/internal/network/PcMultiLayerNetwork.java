@@ -1,0 +1,170 @@
+package org.dl4jpc.optim.internal.network;
+
+import java.io.File;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import org.bytedeco.javacpp.Pointer;
+import org.deeplearning4j.nn.conf.BackpropType;
+import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
+import org.deeplearning4j.nn.conf.WorkspaceMode;
+import org.deeplearning4j.nn.gradient.Gradient;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.common.primitives.Pair;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.shade.guava.collect.Lists;
+
+/** A {@link MultiLayerNetwork} whose gradient comes from predictive coding. */
+public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNetwork {
+  private static final long serialVersionUID = 1L;
+
+  private final Recipe recipe;
+  private transient @Nullable Trainer trainer;
+
+  private PcMultiLayerNetwork(MultiLayerConfiguration conf, Recipe recipe) {
+    super(conf);
+    this.recipe = recipe;
+  }
+
+  public static PcMultiLayerNetwork wrap(MultiLayerNetwork original, Recipe recipe) {
+    Admission.checkInitialised(original, original.isInitCalled());
+    PcMultiLayerNetwork wrapped =
+        new PcMultiLayerNetwork(original.getLayerWiseConfigurations(), recipe);
+    Handover.share(original, wrapped);
+    wrapped.trainer().prepare();
+    return wrapped;
+  }
+
+  @Override
+  public void computeGradientAndScore() {
+    synchronizeIterEpochCounts();
+    setLayerMaskArrays(mask, null);
+    Trainer.Result result =
+        trainer()
+            .run(
+                new INDArray[] {input},
+                new INDArray[] {labels},
+                getInputMiniBatchSize(),
+                this::announceForwardPass);
+    gradient = result.gradient();
+    score = result.loss() + calcRegularizationScore(true);
+    trainer().announceBackwardPass();
+  }
+
+  private void announceForwardPass(Map<String, INDArray> activations) {
+    List<String> names = List.copyOf(activations.keySet());
+    List<INDArray> inOrder = Lists.transform(names, activations::get);
+    trainingListeners.forEach(listener -> listener.onForwardPass(this, inOrder));
+  }
+
+  @Override
+  public Pair<Gradient, INDArray> calculateGradients(
+      INDArray features,
+      INDArray label,
+      @Nullable INDArray featureMask,
+      @Nullable INDArray labelMask) {
+    setInput(features);
+    setLabels(label);
+    setLayerMaskArrays(featureMask, labelMask);
+    INDArray inputError = trainer().withInputError(this::computeGradientAndScore);
+    return new Pair<>(gradient, inputError);
+  }
+
+  @Override
+  protected void doTruncatedBPTT(
+      INDArray features,
+      INDArray targets,
+      INDArray featureMask,
+      INDArray labelMask,
+      LayerWorkspaceMgr workspaces) {
+    trainer()
+        .allOrNothing(
+            () -> super.doTruncatedBPTT(features, targets, featureMask, labelMask, workspaces),
+            this::rnnClearPreviousState);
+  }
+
+  @Override
+  public void setParams(INDArray params) {
+    super.setParams(params);
+    trainer().parametersWereSet(params);
+  }
+
+  @Override
+  public void pretrainLayer(int index, INDArray features) {
+    trainer().notePretraining();
+    super.pretrainLayer(index, features);
+  }
+
+  @Override
+  public MultiLayerNetwork clone() {
+    return wrap(super.clone(), recipe);
+  }
+
+  @Override
+  public MultiLayerNetwork convertDataType(DataType type) {
+    MultiLayerNetwork converted = super.convertDataType(type);
+    return converted == this ? this : wrap(converted, recipe);
+  }
+
+  @Override
+  public ComputationGraph toComputationGraph() {
+    return PcComputationGraph.wrap(super.toComputationGraph(), recipe);
+  }
+
+  @Override
+  public void save(File file, boolean withUpdater) throws IOException {
+    recipe.save(this, file, withUpdater);
+  }
+
+  @Override
+  public Recipe recipe() {
+    return recipe;
+  }
+
+  @Override
+  public Trainer trainer() {
+    if (trainer == null) {
+      trainer = new Trainer(this);
+    }
+    return trainer;
+  }
+
+  @Override
+  public void setMasks(INDArray @Nullable [] featureMasks, INDArray @Nullable [] labelMasks) {
+    setLayerMaskArrays(
+        featureMasks == null ? null : featureMasks[0], labelMasks == null ? null : labelMasks[0]);
+  }
+
+  @Override
+  public void clearMinibatch() {
+    clearLayerMaskArrays();
+    clearLayersStates();
+  }
+
+  @Override
+  public Map<String, Pointer> helperMemory() {
+    return helperWorkspaces;
+  }
+
+  @Override
+  public WorkspaceMode trainingWorkspaceMode() {
+    return layerWiseConfigurations.getTrainingWorkspaceMode();
+  }
+
+  @Override
+  public boolean usesTruncatedBptt() {
+    return layerWiseConfigurations.getBackpropType() == BackpropType.TruncatedBPTT;
+  }
+
+  @Override
+  public INDArray flatGradient() {
+    if (flattenedGradients == null) {
+      initGradientsView();
+    }
+    return flattenedGradients;
+  }
+}

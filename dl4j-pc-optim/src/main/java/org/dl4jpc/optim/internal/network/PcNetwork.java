@@ -1,0 +1,35 @@
+package org.dl4jpc.optim.internal.network;
+
+import java.util.Collection;
+import java.util.Map;
+import org.bytedeco.javacpp.Pointer;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.conf.WorkspaceMode;
+import org.deeplearning4j.optimize.api.TrainingListener;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/** A network that trains by predictive coding. */
+public interface PcNetwork extends Model {
+  Recipe recipe();
+
+  Trainer trainer();
+
+  /** Sets the masks of a minibatch on the layers. Either array, and any entry, may be null. */
+  void setMasks(INDArray @Nullable [] featureMasks, INDArray @Nullable [] labelMasks);
+
+  /** Drops all that a minibatch has left in the layers: arrays, masks and noise. */
+  void clearMinibatch();
+
+  /** DL4J's memory for native helpers, such as cuDNN. */
+  Map<String, Pointer> helperMemory();
+
+  WorkspaceMode trainingWorkspaceMode();
+
+  boolean usesTruncatedBptt();
+
+  /** The flat gradient, made if need be. */
+  INDArray flatGradient();
+
+  Collection<TrainingListener> getListeners();
+}

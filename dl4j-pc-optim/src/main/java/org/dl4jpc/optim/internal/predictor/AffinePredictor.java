@@ -1,0 +1,82 @@
+package org.dl4jpc.optim.internal.predictor;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Map;
+import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
+import org.deeplearning4j.nn.params.DefaultParamInitializer;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/** μ = f(W ∗ x + b), for any linear map ∗: what dense and convolution layers share. */
+abstract class AffinePredictor implements TunedPredictor {
+  final Layer layer;
+  final Kernels kernels;
+  final Tensor weights;
+  final Tensor weightGradient;
+  private final Map<String, INDArray> gradient;
+  private final @Nullable Tensor bias;
+  private final @Nullable Tensor biasGradient;
+  private final Nonlinearity nonlinearity;
+  private final Tensor spare;
+  private Tensor input;
+
+  AffinePredictor(Layer layer, IActivation activation, Kernels kernels, Tensor spare) {
+    this.layer = layer;
+    this.kernels = kernels;
+    this.spare = spare;
+    long outputs = ((FeedForwardLayer) layer.conf().getLayer()).getNOut();
+    gradient = Layers.gradientViews(layer);
+    weights = Tensor.over(layer.getParam(DefaultParamInitializer.WEIGHT_KEY), outputs);
+    weightGradient =
+        Tensor.over(requireNonNull(gradient.get(DefaultParamInitializer.WEIGHT_KEY)), outputs);
+    INDArray biasView = gradient.get(DefaultParamInitializer.BIAS_KEY);
+    bias =
+        biasView == null
+            ? null
+            : Tensor.over(layer.getParam(DefaultParamInitializer.BIAS_KEY), outputs);
+    biasGradient = biasView == null ? null : Tensor.over(biasView, outputs);
+    nonlinearity = new Nonlinearity(activation, kernels);
+    input = spare;
+  }
+
+  abstract void map(Tensor x, Tensor out);
+
+  abstract void mapBack(Tensor error, Tensor inputError);
+
+  abstract void correlate(Tensor x, Tensor error);
+
+  @Override
+  public void predict(Tensor[] inputs, Tensor prediction) {
+    input = inputs[0];
+    map(input, prediction);
+    prediction.setOrder('c');
+    if (bias != null) {
+      kernels.scaleRows(prediction, null, bias, prediction);
+    }
+    nonlinearity.apply(prediction, prediction);
+  }
+
+  @Override
+  public void sendBack(Tensor error, @Nullable Tensor[] inputErrors) {
+    mapBack(nonlinearity.before(error, spare), requireNonNull(inputErrors[0]).resizeLike(input));
+  }
+
+  @Override
+  public void writeGradient(Tensor error) {
+    Tensor linearError = nonlinearity.before(error, spare);
+    correlate(input, linearError);
+    if (biasGradient != null) {
+      kernels.sumRows(linearError, null, biasGradient);
+    }
+  }
+
+  @Override
+  public Map<String, INDArray> gradient() {
+    return gradient;
+  }
+}

@@ -1,0 +1,111 @@
+package org.dl4jpc.optim.internal.predictor;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Arrays;
+import java.util.Map;
+import org.deeplearning4j.nn.api.Layer;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.activations.impl.ActivationIdentity;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/** The tuned predictor of a dense output layer, with softmax cross-entropy or a squared error. */
+final class DenseLossPredictor implements TunedPredictor, LossPredictor {
+  /** Sets the loss of the logits, and their error. */
+  interface Loss {
+    void evaluate(Tensor logits, Tensor labels, Scalar loss, Tensor error);
+  }
+
+  private final DensePredictor dense;
+  private final Loss function;
+  private final Target target;
+  private final Kernels kernels;
+  private final Tensor logits;
+  private final Tensor labels;
+  private final Tensor error;
+  private final Scalar loss;
+  private final Scalar firstLoss;
+  private @Nullable INDArray loaded;
+
+  DenseLossPredictor(Layer layer, Loss function, Target target, Kernels kernels) {
+    this.function = function;
+    this.target = target;
+    this.kernels = kernels;
+    logits = kernels.tensor();
+    labels = kernels.tensor();
+    error = kernels.tensor();
+    loss = kernels.scalar();
+    firstLoss = kernels.scalar();
+    dense = new DensePredictor(layer, new ActivationIdentity(), kernels, error);
+  }
+
+  static Loss crossEntropy(double clip, Kernels kernels) {
+    return (logits, labels, loss, error) -> kernels.softmaxLoss(logits, labels, clip, loss, error);
+  }
+
+  /** The loss weight · (output − label)² + offset, for each output. */
+  static Loss squared(double weight, double offset, Kernels kernels) {
+    return (logits, labels, loss, error) -> {
+      kernels.combine(1, logits, -1, labels, error);
+      loss.addDot(weight, error, error);
+      loss.addConstant(offset * error.length());
+      kernels.combine(weight, error, weight, error, error);
+    };
+  }
+
+  @Override
+  public void begin(Pass pass) {
+    loaded = null;
+  }
+
+  @Override
+  public boolean accepts(Tensor[] inputs) {
+    INDArray given = target.labels();
+    return dense.accepts(inputs)
+        && given != null
+        && Arrays.equals(given.shape(), new long[] {inputs[0].examples(), dense.weights.rows()});
+  }
+
+  @Override
+  public void predict(Tensor[] inputs, Tensor unused) {
+    boolean first = loaded == null;
+    if (loaded != target.labels()) {
+      loaded = requireNonNull(target.labels());
+      kernels.load(loaded, labels);
+    }
+    dense.predict(inputs, logits);
+    loss.clear();
+    function.evaluate(logits, labels, loss, error);
+    if (first) {
+      firstLoss.set(1, loss);
+    }
+  }
+
+  @Override
+  public void sendBack(Tensor unused, @Nullable Tensor[] inputErrors) {
+    dense.sendBack(error, inputErrors);
+  }
+
+  @Override
+  public void writeGradient(Tensor unused) {
+    dense.writeGradient(error);
+  }
+
+  @Override
+  public Map<String, INDArray> gradient() {
+    return dense.gradient();
+  }
+
+  @Override
+  public void addLoss(double factor, Scalar total) {
+    total.add(factor, loss);
+  }
+
+  @Override
+  public double score() {
+    return firstLoss.read() / (dense.layer.conf().isMiniBatch() ? logits.examples() : 1);
+  }
+}

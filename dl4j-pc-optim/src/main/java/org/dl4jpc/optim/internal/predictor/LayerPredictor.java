@@ -1,0 +1,61 @@
+package org.dl4jpc.optim.internal.predictor;
+
+import java.util.Map;
+import java.util.function.Supplier;
+import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.api.layers.RecurrentLayer;
+import org.deeplearning4j.nn.gradient.Gradient;
+import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.common.primitives.Pair;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/** The general predictor of a hidden layer. */
+class LayerPredictor extends GeneralPredictor {
+  private final Layer layer;
+  private Map<String, INDArray> stateBefore = Map.of();
+
+  LayerPredictor(Layer layer, Kernels kernels) {
+    super(kernels, Layers.statisticKeys(layer));
+    this.layer = layer;
+  }
+
+  @Override
+  INDArray forward(INDArray[] values, boolean first, LayerWorkspaceMgr memory) {
+    layer.clearNoiseWeightParams();
+    Layer inner = layer instanceof RecurrentLayer ? layer : Layers.unwrapOnce(layer);
+    if (!pass().storedState() || !(inner instanceof RecurrentLayer recurrent)) {
+      return layer.activate(values[0], pass().training(), memory);
+    }
+    if (first) {
+      stateBefore = recurrent.rnnGetTBPTTState();
+      return recurrent.rnnActivateUsingStoredState(values[0], true, true, memory);
+    }
+    return fromEarlierState(
+        recurrent, () -> recurrent.rnnActivateUsingStoredState(values[0], true, false, memory));
+  }
+
+  @Override
+  Pair<@Nullable Gradient, INDArray[]> backward(INDArray error, LayerWorkspaceMgr memory) {
+    // Stock DL4J differentiates each segment as if it began from a blank state, and fixed
+    // predictions match that. Moving ones need the true Jacobian, or they would not descend F.
+    Pair<Gradient, INDArray> result =
+        pass().storedState() && pass().moving() && layer instanceof RecurrentLayer recurrent
+            ? fromEarlierState(
+                recurrent, () -> recurrent.tbpttBackpropGradient(error, Short.MAX_VALUE, memory))
+            : layer.backpropGradient(error, memory);
+    return new Pair<>(result.getFirst(), new INDArray[] {result.getSecond()});
+  }
+
+  /** Goes over the segment again, and leaves the state that the next segment will start from. */
+  private <T> T fromEarlierState(RecurrentLayer recurrent, Supplier<T> work) {
+    Map<String, INDArray> stateAfter = recurrent.rnnGetTBPTTState();
+    recurrent.rnnSetTBPTTState(stateBefore);
+    try {
+      return work.get();
+    } finally {
+      recurrent.rnnSetTBPTTState(stateAfter);
+    }
+  }
+}

@@ -1,0 +1,68 @@
+package org.dl4jpc.optim.internal.predictor;
+
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.layers.BaseLayer;
+import org.deeplearning4j.nn.layers.BaseOutputLayer;
+import org.deeplearning4j.nn.layers.FrozenLayer;
+import org.deeplearning4j.nn.layers.FrozenLayerWithBackprop;
+import org.deeplearning4j.nn.layers.training.CenterLossOutputLayer;
+import org.deeplearning4j.nn.layers.wrapper.BaseWrapperLayer;
+import org.deeplearning4j.nn.params.CenterLossParamInitializer;
+import org.dl4jpc.layers.internal.PcAware;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/** Questions about DL4J's running layers that have no method of their own. */
+public final class Layers {
+  private Layers() {}
+
+  /** The layer inside a wrapper, or the layer itself. */
+  public static Layer unwrapOnce(Layer layer) {
+    return layer instanceof BaseWrapperLayer wrapper ? wrapper.getUnderlying() : layer;
+  }
+
+  public static boolean isFrozen(Layer layer) {
+    return layer instanceof FrozenLayer || layer instanceof FrozenLayerWithBackprop;
+  }
+
+  /** The layer inside either kind of frozen layer, or the layer itself. */
+  public static Layer thaw(Layer layer) {
+    return isFrozen(layer) ? unwrapOnce(layer) : layer;
+  }
+
+  /** The parameters that follow the data, whose "gradient" is a step and owes nothing to errors. */
+  public static Set<String> statisticKeys(Layer layer) {
+    if (layer instanceof CenterLossOutputLayer) {
+      return Set.of(CenterLossParamInitializer.CENTER_KEY);
+    }
+    if (layer.numParams() == 0) {
+      return Set.of();
+    }
+    return layer.paramTable().keySet().stream()
+        .filter(key -> !layer.updaterDivideByMinibatch(key))
+        .collect(Collectors.toUnmodifiableSet());
+  }
+
+  /** Whether the layer has neither dropout nor weight noise. */
+  static boolean isQuiet(Layer layer) {
+    var conf = layer.conf().getLayer();
+    return conf.getIDropout() == null
+        && !(conf instanceof BaseLayer base && base.getWeightNoise() != null);
+  }
+
+  /** Whether {@code miniBatch(false)} stops this output layer from dividing its score. */
+  static boolean heedsMiniBatchFlag(Layer layer) {
+    return layer instanceof PcAware
+        || (layer instanceof BaseOutputLayer && !(layer instanceof CenterLossOutputLayer));
+  }
+
+  static Map<String, INDArray> gradientViews(Layer layer) {
+    return layer
+        .conf()
+        .getLayer()
+        .initializer()
+        .getGradientsFromFlattened(layer.conf(), layer.getGradientsViewArray());
+  }
+}

@@ -1,0 +1,60 @@
+package org.dl4jpc.optim.internal.predictor;
+
+import static java.util.Objects.requireNonNull;
+
+import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.layers.PoolingType;
+import org.deeplearning4j.nn.conf.layers.SubsamplingLayer;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Pooler;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.jspecify.annotations.Nullable;
+
+/** The tuned predictor of max and average pooling with the channels first. */
+final class PoolingPredictor implements TunedPredictor {
+  private final Layer layer;
+  private final WindowFitter<Pooler> fitter;
+  private final boolean global;
+
+  private PoolingPredictor(Layer layer, WindowFitter<Pooler> fitter, boolean global) {
+    this.layer = layer;
+    this.fitter = fitter;
+    this.global = global;
+  }
+
+  static PoolingPredictor sliding(Layer layer, SubsamplingLayer conf, Kernels kernels) {
+    Sliding sliding =
+        new Sliding(
+            conf.getKernelSize(),
+            conf.getStride(),
+            conf.getPadding(),
+            conf.getDilation(),
+            conf.getConvolutionMode());
+    boolean max = conf.getPoolingType() == PoolingType.MAX;
+    return new PoolingPredictor(
+        layer, new WindowFitter<>(sliding::over, window -> kernels.pooler(window, max)), false);
+  }
+
+  static PoolingPredictor globalAverage(Layer layer, Kernels kernels) {
+    return new PoolingPredictor(
+        layer, new WindowFitter<>(Sliding::whole, window -> kernels.pooler(window, false)), true);
+  }
+
+  @Override
+  public boolean accepts(Tensor[] inputs) {
+    return layer.getMaskArray() == null && fitter.fit(inputs[0]);
+  }
+
+  @Override
+  public void predict(Tensor[] inputs, Tensor prediction) {
+    fitter.kernel().pool(inputs[0], prediction);
+    if (global) {
+      prediction.resize(prediction.examples(), prediction.rows());
+    }
+  }
+
+  @Override
+  public void sendBack(Tensor error, @Nullable Tensor[] inputErrors) {
+    fitter.kernel().sendBack(error, requireNonNull(inputErrors[0]));
+  }
+}

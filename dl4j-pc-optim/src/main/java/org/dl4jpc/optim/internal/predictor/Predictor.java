@@ -1,0 +1,39 @@
+package org.dl4jpc.optim.internal.predictor;
+
+import java.util.Map;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/**
+ * One function μ = f(inputs; θ) of a model.
+ *
+ * <p>Errors have the sign and the scale of DL4J's epsilon: they are gradients of a sum over the
+ * minibatch. No method changes a tensor that it is handed to read.
+ */
+public interface Predictor {
+  /**
+   * Starts a minibatch. Noise, running statistics and recurrent state are those of the first
+   * prediction after this call, however many follow.
+   */
+  default void begin(Pass pass) {}
+
+  /** Writes μ. The inputs must stay unchanged until the next prediction. */
+  void predict(Tensor[] inputs, Tensor prediction);
+
+  /** Writes Jᵀ·error, at the latest prediction, for each input whose slot is not null. */
+  void sendBack(Tensor error, @Nullable Tensor[] inputErrors);
+
+  /** Writes (∂μ/∂θ)ᵀ·error, at the latest prediction, to the layer's gradient view. */
+  default void writeGradient(Tensor error) {}
+
+  /** Whether {@link #sendBack} also does the work of {@link #writeGradient}. */
+  default boolean sendBackWritesGradient() {
+    return false;
+  }
+
+  /** The written gradient, by DL4J's parameter names. */
+  default Map<String, INDArray> gradient() {
+    return Map.of();
+  }
+}

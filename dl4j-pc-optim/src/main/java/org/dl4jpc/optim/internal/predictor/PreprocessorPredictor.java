@@ -1,0 +1,31 @@
+package org.dl4jpc.optim.internal.predictor;
+
+import java.util.Set;
+import org.deeplearning4j.nn.conf.InputPreProcessor;
+import org.deeplearning4j.nn.gradient.Gradient;
+import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.common.primitives.Pair;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/** The general predictor of a layer's input preprocessor. */
+final class PreprocessorPredictor extends GeneralPredictor {
+  private final InputPreProcessor preprocessor;
+
+  PreprocessorPredictor(InputPreProcessor preprocessor, Kernels kernels) {
+    super(kernels, Set.of());
+    this.preprocessor = preprocessor;
+  }
+
+  @Override
+  INDArray forward(INDArray[] values, boolean first, LayerWorkspaceMgr memory) {
+    return preprocessor.preProcess(values[0], pass().examples(), memory);
+  }
+
+  @Override
+  Pair<@Nullable Gradient, INDArray[]> backward(INDArray error, LayerWorkspaceMgr memory) {
+    return new Pair<>(
+        null, new INDArray[] {preprocessor.backprop(error, pass().examples(), memory)});
+  }
+}

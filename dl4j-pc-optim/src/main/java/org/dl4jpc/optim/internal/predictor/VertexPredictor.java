@@ -1,0 +1,34 @@
+package org.dl4jpc.optim.internal.predictor;
+
+import java.util.Set;
+import org.deeplearning4j.nn.gradient.Gradient;
+import org.deeplearning4j.nn.graph.vertex.GraphVertex;
+import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.common.primitives.Pair;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/** The general predictor of a graph vertex that is not a layer. */
+final class VertexPredictor extends GeneralPredictor {
+  private final GraphVertex vertex;
+
+  VertexPredictor(GraphVertex vertex, Kernels kernels) {
+    super(kernels, Set.of());
+    this.vertex = vertex;
+  }
+
+  @Override
+  INDArray forward(INDArray[] values, boolean first, LayerWorkspaceMgr memory) {
+    for (int i = 0; i < values.length; i++) {
+      vertex.setInput(i, values[i], memory);
+    }
+    return vertex.doForward(pass().training(), memory);
+  }
+
+  @Override
+  Pair<@Nullable Gradient, INDArray[]> backward(INDArray error, LayerWorkspaceMgr memory) {
+    vertex.setEpsilon(error);
+    return vertex.doBackward(false, memory);
+  }
+}

@@ -1,0 +1,52 @@
+package org.dl4jpc.optim.internal.kernel;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.dl4jpc.optim.testing.Batches.noise;
+import static org.dl4jpc.optim.testing.Checks.assertClose;
+import static org.dl4jpc.optim.testing.Checks.onPortableKernels;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIf;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.api.ops.executioner.OpExecutioner;
+import org.nd4j.linalg.factory.Nd4j;
+
+@EnabledIf("onCpu")
+class CpuKernelsTest extends KernelContract {
+  static boolean onCpu() {
+    return Nd4j.getExecutioner().type() == OpExecutioner.ExecutionerType.NATIVE_CPU;
+  }
+
+  @Override
+  Kernels kernels() {
+    return new CpuKernels();
+  }
+
+  @Test
+  void areChosenForFloatsOnTheCpu() {
+    assertThat(Kernels.forType(DataType.FLOAT)).isInstanceOf(CpuKernels.class);
+    assertThat(onPortableKernels(() -> Kernels.forType(DataType.FLOAT)))
+        .isExactlyInstanceOf(PortableKernels.class);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"false, false", "false, true", "true, false", "true, true"})
+  void tilesOnSeveralThreadsMakeTheWholeProduct(boolean flipA, boolean flipB) {
+    INDArray a = noise(1, 150, 140);
+    INDArray b = noise(2, 140, 70);
+    Tensor out = tensor(noise(3, 70, 150));
+    new Blas.Product(
+            150,
+            70,
+            140,
+            Blas.Block.whole(tensor(flipA ? a : a.transpose()), flipA),
+            Blas.Block.whole(tensor(flipB ? b : b.transpose()), flipB),
+            true,
+            Blas.Block.whole(out, false))
+        .runInTiles(true);
+    assertClose(kernels.toArray(out), a.mmul(b).transpose().add(noise(3, 70, 150)), 3e-6);
+  }
+}

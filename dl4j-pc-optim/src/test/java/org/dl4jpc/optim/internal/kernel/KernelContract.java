@@ -1,0 +1,274 @@
+package org.dl4jpc.optim.internal.kernel;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+import static org.dl4jpc.optim.testing.Batches.noise;
+import static org.dl4jpc.optim.testing.Batches.shares;
+import static org.dl4jpc.optim.testing.Checks.assertClose;
+import static org.dl4jpc.optim.testing.Checks.finiteDifferences;
+
+import java.util.Arrays;
+import java.util.DoubleSummaryStatistics;
+import java.util.List;
+import java.util.function.DoubleSupplier;
+import java.util.function.Supplier;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.activations.impl.ActivationSoftmax;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.iter.NdIndexIterator;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.indexing.NDArrayIndex;
+import org.nd4j.linalg.lossfunctions.impl.LossMCXENT;
+import org.nd4j.linalg.ops.transforms.Transforms;
+
+/** What both kinds of kernel must compute. The right answers are plain loops over doubles. */
+abstract class KernelContract {
+  private static final double ROUNDING = 3e-6;
+
+  final Kernels kernels = kernels();
+
+  abstract Kernels kernels();
+
+  Tensor tensor(INDArray values) {
+    Tensor tensor = kernels.tensor();
+    kernels.load(values.castTo(DataType.FLOAT), tensor);
+    return tensor;
+  }
+
+  private void assertHolds(Tensor actual, INDArray expected) {
+    assertThat(actual.shape()).isEqualTo(expected.shape());
+    assertClose(kernels.toArray(actual), expected, ROUNDING);
+  }
+
+  @Test
+  void loadsAnyLayoutAndKeepsTheExamplesLast() {
+    INDArray big = noise(1, 40, 6, 3, 35).castTo(DataType.FLOAT);
+    for (INDArray array :
+        List.of(
+            big,
+            big.dup('f'),
+            big.permute(1, 0, 3, 2),
+            big.get(NDArrayIndex.interval(2, 5)),
+            big.get(NDArrayIndex.all(), NDArrayIndex.interval(1, 3)),
+            noise(2, 1, 5),
+            noise(3, 5))) {
+      Tensor tensor = kernels.tensor();
+      kernels.load(array, tensor);
+      assertHolds(tensor, array);
+    }
+    assertThat(
+            tensor(Nd4j.createFromArray(new float[][] {{1, 2, 3}, {4, 5, 6}}))
+                .flat()
+                .toFloatVector())
+        .containsExactly(1, 4, 2, 5, 3, 6);
+  }
+
+  @Test
+  void combinesAndMultipliesInPlace() {
+    Tensor x = tensor(noise(1, 3, 5));
+    Tensor y = tensor(noise(2, 3, 5));
+    kernels.combine(2, x, -0.5, y, y);
+    INDArray combined = noise(1, 3, 5).mul(2).sub(noise(2, 3, 5).mul(0.5));
+    assertHolds(y, combined);
+    kernels.multiply(x, y, x);
+    assertHolds(x, combined.mul(noise(1, 3, 5)));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"1, 1, 1", "1, 7, 3", "7, 1, 3", "7, 3, 1", "70, 130, 90"})
+  void multipliesMatricesEitherWayRound(int rows, int columns, int inner) {
+    INDArray a = noise(1, rows, inner);
+    INDArray b = noise(2, inner, columns);
+    for (boolean flipA : new boolean[] {false, true}) {
+      for (boolean flipB : new boolean[] {false, true}) {
+        Tensor out = kernels.tensor().resize(columns, rows);
+        kernels.product(
+            tensor(flipA ? a : a.transpose()),
+            flipA,
+            tensor(flipB ? b : b.transpose()),
+            flipB,
+            out);
+        assertHolds(out, a.mmul(b).transpose());
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"RELU", "SIGMOID", "TANH", "GELU", "ELU", "LEAKYRELU", "SWISH"})
+  void activatesAsDl4jDoes(Activation activation) {
+    INDArray x = noise(1, 4, 9).muli(3).putScalar(0, 0).putScalar(1, -30).putScalar(2, 30);
+    IActivation function = activation.getActivationFunction();
+    Tensor values = tensor(x);
+    Tensor slope = kernels.tensor();
+    kernels.activate(function, values, values, slope);
+    assertHolds(values, function.getActivation(x.dup(), true));
+    assertHolds(slope, function.backprop(x.dup(), Nd4j.onesLike(x)).getFirst());
+  }
+
+  @Test
+  void scalesAndSumsRows() {
+    INDArray x = noise(1, 7, 3);
+    Tensor out = kernels.tensor();
+    kernels.scaleRows(tensor(x), tensor(noise(2, 1, 3)), tensor(noise(3, 1, 3)), out);
+    assertHolds(out, x.mul(noise(2, 1, 3)).add(noise(3, 1, 3)));
+    kernels.sumRows(tensor(x), null, out.resize(1, 3));
+    assertHolds(out, x.sum(true, 0));
+    kernels.sumRows(tensor(x), tensor(noise(4, 7, 3)), out);
+    assertHolds(out, x.mul(noise(4, 7, 3)).sum(true, 0));
+  }
+
+  @Test
+  void standardizesAndSendsErrorsBack() {
+    INDArray x = noise(1, 6, 2).addi(2);
+    INDArray error = noise(2, 6, 2);
+    INDArray scale = noise(3, 1, 2);
+    Supplier<INDArray> standardized =
+        () -> x.sub(x.mean(true, 0)).div(Transforms.sqrt(x.var(false, 0).add(0.1)).reshape(1, 2));
+    RowStatistics statistics = new RowStatistics(kernels, 2);
+    Tensor out = kernels.tensor();
+    kernels.standardize(tensor(x), 0.1, statistics, out);
+    assertHolds(out, standardized.get());
+    Tensor back = kernels.tensor();
+    kernels.standardizeBack(tensor(error), out, tensor(scale), statistics, back);
+    assertHolds(
+        back,
+        finiteDifferences(
+            x, () -> standardized.get().mul(scale).mul(error).sumNumber().doubleValue()));
+  }
+
+  @Test
+  void givesTheSoftmaxLossAndItsGradient() {
+    INDArray logits = noise(1, 4, 3).muli(5);
+    INDArray labels = shares(2, 4, 3);
+    Scalar loss = kernels.scalar();
+    Tensor out = kernels.tensor();
+    kernels.softmaxLoss(tensor(logits.add(100)), tensor(labels), 1e-10, loss, out);
+    assertThat(loss.read())
+        .isCloseTo(
+            new LossMCXENT().computeScore(labels, logits, new ActivationSoftmax(), null, false),
+            withinPercentage(1e-3));
+    assertClose(
+        kernels.toArray(out),
+        new LossMCXENT().computeGradient(labels, logits, new ActivationSoftmax(), null),
+        1e-5);
+  }
+
+  @Test
+  void givesAdamsDirection() {
+    Tensor out = kernels.tensor();
+    kernels.adamDirection(2, tensor(noise(1, 2, 3)), 4, tensor(shares(2, 2, 3)), 0.5, out);
+    assertHolds(out, noise(1, 2, 3).mul(2).div(Transforms.sqrt(shares(2, 2, 3).mul(4)).add(0.5)));
+  }
+
+  @Test
+  void scalarsKeepTinyProductsAndFlagNaN() {
+    Scalar scalar = kernels.scalar();
+    Tensor tiny = tensor(Nd4j.valueArrayOf(new long[] {2, 2}, 1e-30, DataType.DOUBLE));
+    scalar.addDot(1, tiny, tiny);
+    assertThat(scalar.read()).isCloseTo(4e-60, withinPercentage(1e-3));
+    Scalar other = kernels.scalar();
+    other.addConstant(-3);
+    scalar.raiseTo(-1, other);
+    assertThat(scalar.read()).isEqualTo(3);
+    other.flagPositive();
+    assertThat(other.read()).isZero();
+    other.addConstant(Double.NaN);
+    other.flagPositive();
+    assertThat(other.read()).isOne();
+  }
+
+  private static final Window WINDOW =
+      new Window(new Window.Axis(6, 3, 2, 1, 1, 3), new Window.Axis(5, 2, 1, 1, 2, 5), false);
+
+  /** The pixels under the window at a position; padding is given as the filler. */
+  private static double[] under(
+      INDArray images, long example, long channel, long y, long x, double filler) {
+    return IntStream.range(0, 6)
+        .mapToDouble(
+            tap -> {
+              long row = y * 2 - 1 + tap / 2;
+              long column = x - 1 + tap % 2 * 2L;
+              return row < 0 || row > 5 || column < 0 || column > 4
+                  ? filler
+                  : images.getDouble(example, channel, row, column);
+            })
+        .toArray();
+  }
+
+  private static INDArray eachOutput(int channels, ToDoubleFunction<long[]> value) {
+    INDArray out = Nd4j.create(DataType.DOUBLE, 2, channels, 3, 5);
+    new NdIndexIterator(out.shape())
+        .forEachRemaining(at -> out.putScalar(at, value.applyAsDouble(at)));
+    return out;
+  }
+
+  @Test
+  void convolvesWithStridePaddingAndDilation() {
+    INDArray images = noise(1, 2, 2, 6, 5);
+    INDArray weights = noise(2, 12, 3);
+    INDArray error = noise(3, 2, 3, 3, 5);
+    Supplier<INDArray> convolved =
+        () ->
+            eachOutput(
+                3,
+                at ->
+                    IntStream.range(0, 12)
+                        .mapToDouble(
+                            k ->
+                                weights.getDouble(k, at[1])
+                                    * under(images, at[0], k / 6, at[2], at[3], 0)[k % 6])
+                        .sum());
+    DoubleSupplier probe = () -> convolved.get().mul(error).sumNumber().doubleValue();
+    Convolver convolver = kernels.convolver(WINDOW);
+    Tensor out = kernels.tensor();
+    convolver.sendBack(tensor(weights), tensor(error), out);
+    assertHolds(out, finiteDifferences(images, probe));
+    convolver.convolve(tensor(weights), tensor(images), out);
+    assertHolds(out, convolved.get());
+    convolver.weightGradient(tensor(images), tensor(error), out.resize(12, 3));
+    assertHolds(out, finiteDifferences(weights, probe));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void poolsWithStridePaddingAndDilation(boolean max) {
+    INDArray images = noise(1, 2, 2, 6, 5);
+    INDArray error = noise(3, 2, 2, 3, 5);
+    Supplier<INDArray> pooled =
+        () ->
+            eachOutput(
+                2,
+                at -> {
+                  DoubleSummaryStatistics pixels =
+                      Arrays.stream(under(images, at[0], at[1], at[2], at[3], max ? -99 : 0))
+                          .summaryStatistics();
+                  return max ? pixels.getMax() : pixels.getAverage();
+                });
+    Pooler pooler = kernels.pooler(WINDOW, max);
+    Tensor out = kernels.tensor();
+    pooler.pool(tensor(images), out);
+    assertHolds(out, pooled.get());
+    pooler.sendBack(tensor(error), out);
+    assertHolds(
+        out, finiteDifferences(images, () -> pooled.get().mul(error).sumNumber().doubleValue()));
+  }
+
+  @Test
+  void theFirstOfEqualMaximaTakesTheError() {
+    Window.Axis axis = new Window.Axis(2, 2, 2, 0, 1, 1);
+    Pooler pooler = kernels.pooler(new Window(axis, axis, false), true);
+    Tensor out = kernels.tensor();
+    pooler.pool(tensor(Nd4j.createFromArray(-1f, -0f, 0f, 0f).reshape(1, 1, 2, 2)), out);
+    pooler.sendBack(tensor(Nd4j.ones(1, 1, 1, 1)), out);
+    assertThat(out.flat().toFloatVector()).containsExactly(0, 1, 0, 0);
+  }
+}

@@ -1,0 +1,83 @@
+package org.dl4jpc.optim.matrix;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+import static org.dl4jpc.optim.testing.Checks.relativeError;
+import static org.dl4jpc.optim.testing.Checks.rule;
+import static org.dl4jpc.optim.testing.Checks.train;
+import static org.junit.jupiter.api.DynamicTest.dynamicTest;
+
+import java.util.List;
+import java.util.stream.Stream;
+import org.deeplearning4j.nn.api.Model;
+import org.dl4jpc.optim.PcOptimizer;
+import org.dl4jpc.optim.Rule;
+import org.junit.jupiter.api.Assertions;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.TestFactory;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
+
+/** Every kind of DL4J model must train under converged PC as it does under backprop. */
+class ModelMatrixTest {
+  static Stream<Case> cases() {
+    return Stream.of(DenseCases.all(), ImageCases.all(), SeriesCases.all(), GraphCases.all())
+        .flatMap(cases -> cases);
+  }
+
+  @TestFactory
+  Stream<DynamicTest> threeUpdatesEqualBackprops() {
+    return cases()
+        .map(
+            row ->
+                dynamicTest(
+                    row.name(),
+                    () -> {
+                      try {
+                        check(row);
+                      } catch (RuntimeException | AssertionError e) {
+                        throw new AssertionError(row.name() + ": " + e, e);
+                      }
+                    }));
+  }
+
+  private static void check(Case row) {
+    if (row.stockFault() != null) {
+      assertThatThrownBy(() -> train(row.model().get(), row.batches()))
+          .isInstanceOf(RuntimeException.class);
+      return;
+    }
+    List<MultiDataSet> batches = row.batches();
+    Model stock = row.model().get();
+    INDArray expected = Assertions.assertDoesNotThrow(() -> train(stock, batches), "stock DL4J");
+    assertThat(expected.norm2Number().doubleValue()).as("stock DL4J").isFinite().isPositive();
+
+    // The second optimizer sends many errors through each layer, where the first sends one.
+    for (PcOptimizer optimizer :
+        List.of(PcOptimizer.defaults(), PcOptimizer.builder().inferenceRate(0.999).build())) {
+      Model wrapped = optimizer.wrapModel(row.model().get());
+      assertThat(relativeError(train(wrapped, batches), expected))
+          .as("%s", optimizer)
+          .isLessThan(1e-8);
+      assertThat(wrapped.score())
+          .as("score")
+          .isCloseTo(stock.score(), within(1e-7 * (1 + Math.abs(stock.score()))));
+    }
+
+    // A rule that moves values takes each prediction many times, and tends to backprop as the
+    // variance grows.
+    if (row.strictFault() == null) {
+      Model strict =
+          rule(Rule.ERROR_BASED)
+              .inferenceRate(1)
+              .steps(3)
+              .outputVariance(1e8)
+              .build()
+              .wrapModel(row.model().get());
+      assertThat(relativeError(train(strict, batches), expected))
+          .as("moving values")
+          .isLessThan(1e-5);
+    }
+  }
+}
