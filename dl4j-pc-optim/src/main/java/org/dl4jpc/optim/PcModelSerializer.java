@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -139,7 +140,7 @@ public final class PcModelSerializer {
       try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(draft))) {
         ModelSerializer.writeModel(network, out, withUpdater, normalizer);
       }
-      try (java.nio.file.FileSystem zip = FileSystems.newFileSystem(draft)) {
+      try (FileSystem zip = FileSystems.newFileSystem(draft)) {
         Files.writeString(zip.getPath(ENTRY), json.toPrettyString());
       }
       try (FileChannel written = FileChannel.open(draft, StandardOpenOption.WRITE)) {

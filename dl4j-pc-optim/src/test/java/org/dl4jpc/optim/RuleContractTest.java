@@ -82,10 +82,8 @@ class RuleContractTest {
     Supplier<MultiLayerNetwork> floats = () -> cnn(base()).convertDataType(DataType.FLOAT);
     INDArray expected = train(optimizer.wrap(cnn(base())), images(1), images(2));
     ComputationGraph graph = cnn(base()).toComputationGraph();
- graph.conf().setSeed(cnn(base()).conf().getSeed());
- assertClose(train(optimizer.wrap(graph), images(1), images(2)),
-        expected,
-        1e-12);
+    graph.conf().setSeed(cnn(base()).conf().getSeed());
+    assertClose(train(optimizer.wrap(graph), images(1), images(2)), expected, 1e-12);
     double rounding = optimizer.solver().equals(Optional.of(Solver.ADAM)) ? 2e-2 : 1e-4;
     assertClose(train(optimizer.wrap(floats.get()), images(1), images(2)), expected, rounding);
     assertClose(

@@ -1,5 +1,6 @@
 package org.dl4jpc.optim.internal.kernel;
 
+import java.lang.ref.Reference;
 import java.nio.FloatBuffer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
@@ -37,7 +38,7 @@ final class CpuKernels extends PortableKernels {
         out.examples(),
         out.length() / out.examples(),
         out.floats());
-    java.lang.ref.Reference.reachabilityFence(source);
+    Reference.reachabilityFence(source);
   }
 
   @Override

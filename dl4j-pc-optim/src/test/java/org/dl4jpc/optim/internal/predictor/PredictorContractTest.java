@@ -30,6 +30,7 @@ import org.deeplearning4j.nn.conf.layers.Layer;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.conf.layers.PoolingType;
 import org.deeplearning4j.nn.conf.layers.SubsamplingLayer;
+import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.Precision;
@@ -200,8 +201,9 @@ class PredictorContractTest {
   void theSumEqualsItsVertex() {
     Kernels kernels = Kernels.forType(DataType.FLOAT);
     ComputationGraph graph = residual(base(DataType.FLOAT));
- graph.initGradientsView();
- Part sum = ModelReader.read(graph, kernels).stream()
+    graph.initGradientsView();
+    Part sum =
+        ModelReader.read(graph, kernels).stream()
             .filter(part -> part.name().equals("ab"))
             .findFirst()
             .orElseThrow();

@@ -1,0 +1,104 @@
+package org.dl4jpc.examples.cli;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import org.dl4jpc.examples.data.ImageData;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ops.executioner.OpExecutioner;
+import org.nd4j.linalg.factory.Nd4j;
+import picocli.CommandLine.Option;
+
+/** The options of every command. */
+final class CommonOptions {
+  @Option(
+      names = "--data",
+      paramLabel = "DIR",
+      description =
+          "A folder with the four IDX files of MNIST or Fashion-MNIST, gzipped or not, or \"mnist\""
+              + " for DL4J's own download. Default: generated digits.")
+  @Nullable String source;
+
+  @Option(
+      names = "--epochs",
+      paramLabel = "N",
+      description =
+          "Passes over the training set. Default: 3 to train, 2 in a sweep, an experiment's own.")
+  @Nullable Integer epochs;
+
+  @Option(
+      names = "--cuda",
+      description = "Run on an NVIDIA GPU with CUDA 11.6. Never tried on one.")
+  boolean cuda;
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      description = "Show this help.")
+  boolean help;
+
+  private @Nullable ImageData data;
+
+  /** Refuses bad values, and a backend other than the one asked for, before any work is done. */
+  void check() {
+    epochs().ifPresent(count -> atLeastOne("--epochs", count));
+    if (cuda && !runsOnGpu()) {
+      throw new IllegalStateException(
+          "No usable CUDA GPU was found, so run without --cuda to train on the CPU.");
+    }
+  }
+
+  private static boolean runsOnGpu() {
+    try {
+      return Nd4j.getExecutioner().type() == OpExecutioner.ExecutionerType.CUDA;
+    } catch (LinkageError | RuntimeException noBackend) {
+      return false;
+    }
+  }
+
+  Optional<Integer> epochs() {
+    return Optional.ofNullable(epochs);
+  }
+
+  /** Loads the data once, and says what it is. */
+  ImageData data() {
+    if (data == null) {
+      try {
+        data =
+            source == null
+                ? ImageData.generated()
+                : source.equals("mnist")
+                    ? ImageData.downloadMnist()
+                    : ImageData.read(Path.of(source));
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+      System.out.println("Data: " + data);
+    }
+    return data;
+  }
+
+  static void atLeastOne(String option, long value) {
+    if (value < 1) {
+      throw new IllegalArgumentException("%s is %d. Give 1 or more.".formatted(option, value));
+    }
+  }
+
+  /** Makes an output folder before the work that would be lost without it. */
+  @CanIgnoreReturnValue
+  static Path outputFolder(Path folder) throws IOException {
+    if (Files.exists(folder) && !Files.isDirectory(folder)) {
+      throw new IOException(folder + " is a file. Give --out a folder.");
+    }
+    if (!Files.isDirectory(folder)) {
+      Files.createDirectories(folder);
+    }
+    if (!Files.isWritable(folder)) {
+      throw new IOException(folder + " cannot be written. Give --out another folder.");
+    }
+    return folder;
+  }
+}

@@ -1,0 +1,157 @@
+package org.dl4jpc.examples.cli;
+
+import java.util.Arrays;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.conf.CNN2DFormat;
+import org.deeplearning4j.nn.conf.InputPreProcessor;
+import org.deeplearning4j.nn.conf.RNNFormat;
+import org.deeplearning4j.nn.conf.layers.BaseRecurrentLayer;
+import org.deeplearning4j.nn.conf.layers.BatchNormalization;
+import org.deeplearning4j.nn.conf.layers.Convolution1DLayer;
+import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
+import org.deeplearning4j.nn.conf.layers.DropoutLayer;
+import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
+import org.deeplearning4j.nn.conf.layers.Layer;
+import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
+import org.deeplearning4j.nn.conf.layers.wrapper.BaseWrapperLayer;
+import org.deeplearning4j.nn.conf.preprocessor.CnnToFeedForwardPreProcessor;
+import org.deeplearning4j.nn.conf.preprocessor.FeedForwardToCnnPreProcessor;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.graph.vertex.impl.LayerVertex;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.examples.Training;
+import org.dl4jpc.examples.data.Images;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.factory.Nd4j;
+
+/** Finds the form in which a model reads images: flat, as pictures, or row by row. */
+final class InputFit {
+  private InputFit() {}
+
+  /** Throws, with both shapes, if the model does not fit the data. */
+  static UnaryOperator<DataSet> encodingFor(Model model, Images.Format data, String name) {
+    if (model instanceof ComputationGraph graph
+        && (graph.getNumInputArrays() != 1 || graph.getNumOutputArrays() != 1)) {
+      throw new IllegalArgumentException(
+          "%s has %d inputs and %d outputs, and the data has one of each. Give a model with one of each."
+              .formatted(name, graph.getNumInputArrays(), graph.getNumOutputArrays()));
+    }
+    Reader reader = firstReader(model);
+    Form form = reader.form(data);
+    UnaryOperator<INDArray> reshape =
+        flat -> form.arrange().apply(flat.reshape(flat.rows(), data.height(), data.width()));
+    INDArray probe = reshape.apply(Nd4j.zeros(2, data.pixels()));
+    long[] outputs;
+    try {
+      outputs = Training.output(model, probe).shape();
+    } catch (RuntimeException e) {
+      throw new IllegalArgumentException(
+          "%s does not fit the data: it reads %s, and the data has shape %s (%s). Give a model for this data."
+              .formatted(
+                  name,
+                  form.expected(),
+                  shape(probe.shape()),
+                  StringUtils.abbreviate(String.valueOf(e.getMessage()), 200)),
+          e);
+    }
+    if (!Arrays.equals(outputs, new long[] {2, data.classes()})) {
+      throw new IllegalArgumentException(
+          "%s does not fit the data: its output has shape %s, and the labels have shape [n, %d]. Give a model for this data."
+              .formatted(name, shape(outputs), data.classes()));
+    }
+    return batch -> new DataSet(reshape.apply(batch.getFeatures()), batch.getLabels());
+  }
+
+  private static String shape(long[] shape) {
+    return Arrays.toString(shape).replaceFirst("\\d+", "n");
+  }
+
+  /** What the model expects, and how to get there from [examples, height, width]. */
+  private record Form(String expected, UnaryOperator<INDArray> arrange) {}
+
+  private record Reader(@Nullable Layer layer, @Nullable InputPreProcessor preprocessor) {
+    Form form(Images.Format data) {
+      UnaryOperator<INDArray> flat = images -> images.reshape(images.size(0), data.pixels());
+      if (preprocessor instanceof FeedForwardToCnnPreProcessor fold) {
+        return new Form(
+            "[n, %d]"
+                .formatted(fold.getNumChannels() * fold.getInputHeight() * fold.getInputWidth()),
+            flat);
+      }
+      if (preprocessor instanceof CnnToFeedForwardPreProcessor flatten) {
+        return pictures(
+            flatten.getFormat(),
+            flatten.getNumChannels(),
+            flatten.getInputHeight() + ", " + flatten.getInputWidth());
+      }
+      if (layer instanceof ConvolutionLayer convolution && !(layer instanceof Convolution1DLayer)) {
+        return pictures(convolution.getCnn2dDataFormat(), convolution.getNIn(), "height, width");
+      }
+      long size = layer instanceof FeedForwardLayer sized ? sized.getNIn() : 0;
+      if (layer instanceof BaseRecurrentLayer recurrent
+          && recurrent.getRnnDataFormat() == RNNFormat.NWC) {
+        return new Form("[n, time, %d]".formatted(size), images -> images);
+      }
+      boolean series = layer instanceof BaseRecurrentLayer || layer instanceof Convolution1DLayer;
+      return series
+          ? new Form("[n, %d, time]".formatted(size), images -> images.permute(0, 2, 1).dup('c'))
+          : new Form("[n, %d]".formatted(size), flat);
+    }
+
+    private static Form pictures(CNN2DFormat order, long channels, String size) {
+      boolean first = order == CNN2DFormat.NCHW;
+      return new Form(
+          "[n, " + (first ? channels + ", " + size : size + ", " + channels) + "]",
+          images -> Nd4j.expandDims(images, first ? 1 : 3));
+    }
+  }
+
+  /** The first layer that has a preprocessor or weights to tell its input's shape by. */
+  private static Reader firstReader(Model model) {
+    Stream<Reader> readers;
+    if (model instanceof MultiLayerNetwork chain) {
+      readers =
+          IntStream.range(0, chain.getnLayers())
+              .mapToObj(
+                  i ->
+                      new Reader(
+                          inner(chain.getLayer(i).conf().getLayer()),
+                          chain.getLayerWiseConfigurations().getInputPreProcess(i)));
+    } else {
+      ComputationGraph graph = (ComputationGraph) model;
+      readers =
+          Arrays.stream(graph.topologicalSortOrder())
+              .mapToObj(i -> graph.getVertices()[i])
+              .flatMap(
+                  vertex ->
+                      vertex instanceof LayerVertex holder
+                          ? Stream.of(
+                              new Reader(
+                                  inner(holder.getLayer().conf().getLayer()),
+                                  holder.getLayerPreProcessor()))
+                          : Stream.empty());
+    }
+    return readers
+        .filter(
+            reader ->
+                reader.preprocessor() != null
+                    || (reader.layer() instanceof FeedForwardLayer
+                        && !(reader.layer() instanceof BatchNormalization
+                            || reader.layer() instanceof DropoutLayer)))
+        .findFirst()
+        .orElse(new Reader(null, null));
+  }
+
+  private static Layer inner(Layer layer) {
+    if (layer instanceof Bidirectional both) {
+      return inner(both.getFwd());
+    }
+    return layer instanceof BaseWrapperLayer wrapper ? inner(wrapper.getUnderlying()) : layer;
+  }
+}

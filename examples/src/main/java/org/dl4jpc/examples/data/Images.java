@@ -1,0 +1,95 @@
+package org.dl4jpc.examples.data;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.shade.guava.collect.Lists;
+
+/** Labelled grey images, kept as bytes and made into minibatches on demand. */
+public final class Images {
+  private final byte[] pixels;
+  private final byte[] labels;
+  private final Format format;
+
+  /**
+   * The size of the images, and the number of classes.
+   *
+   * @param height the rows of pixels
+   * @param width the columns of pixels
+   * @param classes one more than the highest label
+   */
+  public record Format(int height, int width, int classes) {
+    /** The pixels in one image. */
+    public int pixels() {
+      return height * width;
+    }
+  }
+
+  Images(byte[] pixels, byte[] labels, Format format) {
+    this.pixels = pixels;
+    this.labels = labels;
+    this.format = format;
+  }
+
+  /** The images' size and classes. */
+  public Format format() {
+    return format;
+  }
+
+  /** The number of images. */
+  public int size() {
+    return labels.length;
+  }
+
+  /** A copy of the images from one index up to another. */
+  public Images slice(int from, int to) {
+    return new Images(
+        Arrays.copyOfRange(pixels, from * format.pixels(), to * format.pixels()),
+        Arrays.copyOfRange(labels, from, to),
+        format);
+  }
+
+  /** All the images in one minibatch: flat rows of pixels in [0, 1], with one-hot labels. */
+  public DataSet all() {
+    return batches(size()).get(0);
+  }
+
+  /** Minibatches in order. Each is made when it is read from the list. */
+  public List<DataSet> batches(int batchSize) {
+    return partition(IntStream.range(0, size()).boxed().toList(), batchSize);
+  }
+
+  /** Minibatches in an order that depends on the seed alone. */
+  public List<DataSet> shuffledBatches(int batchSize, long seed) {
+    List<Integer> order =
+        IntStream.range(0, size()).boxed().collect(Collectors.toCollection(ArrayList::new));
+    Collections.shuffle(order, new Random(seed));
+    return partition(order, batchSize);
+  }
+
+  private List<DataSet> partition(List<Integer> order, int batchSize) {
+    return Lists.transform(Lists.partition(order, batchSize), this::gather);
+  }
+
+  private DataSet gather(List<Integer> indices) {
+    int length = format.pixels();
+    float[] features = new float[indices.size() * length];
+    float[] oneHot = new float[indices.size() * format.classes()];
+    for (int row = 0; row < indices.size(); row++) {
+      int index = indices.get(row);
+      for (int i = 0; i < length; i++) {
+        features[row * length + i] = Byte.toUnsignedInt(pixels[index * length + i]) / 255f;
+      }
+      oneHot[row * format.classes() + Byte.toUnsignedInt(labels[index])] = 1;
+    }
+    return new DataSet(
+        Nd4j.createFromArray(features).reshape(indices.size(), length),
+        Nd4j.createFromArray(oneHot).reshape(indices.size(), format.classes()));
+  }
+}

@@ -1,0 +1,107 @@
+package org.dl4jpc.examples.reproduce;
+
+import java.io.IOException;
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.layers.DenseLayer;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.examples.Training;
+import org.dl4jpc.examples.data.ImageData;
+import org.dl4jpc.examples.data.Images;
+import org.dl4jpc.examples.display.Gallery;
+import org.dl4jpc.layers.GaussianOutputLayer;
+import org.dl4jpc.optim.Inference;
+import org.dl4jpc.optim.PcOptimizer;
+import org.dl4jpc.optim.Rule;
+import org.dl4jpc.optim.Solver;
+import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.indexing.INDArrayIndex;
+import org.nd4j.linalg.indexing.NDArrayIndex;
+import org.nd4j.linalg.learning.config.Adam;
+import org.nd4j.linalg.schedule.InverseSchedule;
+import org.nd4j.linalg.schedule.ScheduleType;
+
+/** A model from label to image draws each class, classifies by inference, and completes images. */
+final class Generative {
+  private Generative() {}
+
+  static void run(Lab lab) throws IOException {
+    ImageData data = lab.data();
+    Images.Format format = data.format();
+    MultiLayerNetwork network =
+        PcOptimizer.builder()
+            .rule(Rule.STRICT)
+            .inferenceRate(0.1)
+            .steps(30)
+            .build()
+            .wrap(
+                Lab.initialised(
+                    new NeuralNetConfiguration.Builder()
+                        .seed(1)
+                        .updater(new Adam(new InverseSchedule(ScheduleType.EPOCH, 5e-3, 1, 1)))
+                        .activation(Activation.IDENTITY)
+                        .list(
+                            new DenseLayer.Builder().name("style").nOut(64).build(),
+                            new GaussianOutputLayer.Builder()
+                                .name("image")
+                                .nOut(format.pixels())
+                                .l2(0.01)
+                                .build()),
+                    format.classes()));
+    new Training(data, 100, batch -> new DataSet(batch.getLabels(), batch.getFeatures()))
+        .fit("Label to image", network, lab.epochs(3));
+
+    PcOptimizer patient =
+        PcOptimizer.builder()
+            .rule(Rule.STRICT)
+            .solver(Solver.MOMENTUM)
+            .momentum(0.9)
+            .inferenceRate(0.02)
+            .steps(200)
+            .build();
+    DataSet test = data.test().all();
+    INDArray images = test.getFeatures();
+    INDArray labels =
+        Inference.on(network).using(patient).clamp("image", images).run().value("input");
+    lab.figure(
+        "Accuracy by inference, in percent",
+        100
+            * labels
+                .argMax(1)
+                .eq(test.getLabels().argMax(1))
+                .castTo(DataType.FLOAT)
+                .meanNumber()
+                .doubleValue(),
+        2);
+
+    INDArray seen = Nd4j.zerosLike(images);
+    seen.get(NDArrayIndex.all(), NDArrayIndex.interval(0, format.pixels() / 2)).assign(1);
+    INDArray completed =
+        Inference.on(network).using(patient).clamp("image", images, seen).run().value("image");
+    lab.figure(
+        "Squared error on the hidden half, by inference", hiddenError(completed, images, seen), 4);
+    lab.figure(
+        "Squared error on the hidden half, by the mean image",
+        hiddenError(data.train().all().getFeatures().mean(true, 0), images, seen),
+        4);
+
+    INDArrayIndex shown = NDArrayIndex.interval(0, Math.min(format.classes(), data.test().size()));
+    lab.save(
+        "generative",
+        new Gallery(format.height(), format.width())
+            .row(network.output(Nd4j.eye(format.classes())))
+            .row(images.get(shown))
+            .row(images.mul(seen).get(shown))
+            .row(completed.get(shown))
+            .png());
+  }
+
+  private static double hiddenError(INDArray guesses, INDArray images, INDArray seen) {
+    INDArray hidden = seen.rsub(1);
+    return Math.pow(images.sub(guesses).muli(hidden).norm2Number().doubleValue(), 2)
+        / hidden.castTo(DataType.DOUBLE).sumNumber().doubleValue();
+  }
+}

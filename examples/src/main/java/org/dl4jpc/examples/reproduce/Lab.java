@@ -1,0 +1,86 @@
+package org.dl4jpc.examples.reproduce;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration.ListBuilder;
+import org.deeplearning4j.nn.conf.inputs.InputType;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.examples.Training;
+import org.dl4jpc.examples.data.ImageData;
+import org.dl4jpc.examples.display.Table;
+
+/** Gives an experiment its data, and collects its figures and pictures. */
+public final class Lab {
+  private final Supplier<ImageData> data;
+  private final Optional<Integer> epochs;
+  private final Path folder;
+  private final Table figures = new Table("Figure", "Measured", "Published or exact");
+  private final Map<String, Double> values = new LinkedHashMap<>();
+
+  /**
+   * Opens a lab.
+   *
+   * @param data called only by an experiment that needs images
+   * @param epochs replaces the experiment's own length of training
+   * @param folder where pictures go
+   */
+  public Lab(Supplier<ImageData> data, Optional<Integer> epochs, Path folder) {
+    this.data = data;
+    this.epochs = epochs;
+    this.folder = folder;
+  }
+
+  /** The figures so far, beside the published ones. */
+  public Table figures() {
+    return figures;
+  }
+
+  /** The measured figures, by name. */
+  public Map<String, Double> values() {
+    return Collections.unmodifiableMap(values);
+  }
+
+  ImageData data() {
+    return data.get();
+  }
+
+  int epochs(int usual) {
+    return epochs.orElse(usual);
+  }
+
+  void figure(String name, double value, int decimals, String published) {
+    values.put(name, value);
+    figures.add(
+        name, decimals < 0 ? Table.significant(value) : Table.rounded(value, decimals), published);
+  }
+
+  void figure(String name, double value, int decimals) {
+    figure(name, value, decimals, "");
+  }
+
+  void save(String name, byte[] png) throws IOException {
+    System.out.println("Wrote " + Files.write(folder.resolve(name + ".png"), png));
+  }
+
+  static double[] accuracies(List<Training.Epoch> history) {
+    return history.stream().mapToDouble(Training.Epoch::accuracy).toArray();
+  }
+
+  static double lastAccuracy(List<Training.Epoch> history) {
+    return history.get(history.size() - 1).accuracy();
+  }
+
+  static MultiLayerNetwork initialised(ListBuilder layers, int inputs) {
+    MultiLayerNetwork network =
+        new MultiLayerNetwork(layers.setInputType(InputType.feedForward(inputs)).build());
+    network.init();
+    return network;
+  }
+}

@@ -1,0 +1,116 @@
+package org.dl4jpc.examples.reproduce;
+
+import java.io.IOException;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration.ListBuilder;
+import org.deeplearning4j.nn.conf.layers.DenseLayer;
+import org.dl4jpc.examples.Training;
+import org.dl4jpc.examples.data.ImageData;
+import org.dl4jpc.examples.display.Chart;
+import org.dl4jpc.layers.GaussianOutputLayer;
+import org.dl4jpc.optim.Nudging;
+import org.dl4jpc.optim.PcOptimizer;
+import org.dl4jpc.optim.Rule;
+import org.dl4jpc.optim.Solver;
+import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.learning.config.Adam;
+import org.nd4j.linalg.schedule.ISchedule;
+import org.nd4j.linalg.schedule.MapSchedule;
+import org.nd4j.linalg.schedule.ScheduleType;
+
+/**
+ * The MLP of the PCX benchmark: 784-128-128-128-10 with GELU and a squared error. Settings are
+ * chosen on a validation split, and only the winner sees the test set, with three seeds.
+ */
+final class Pcx {
+  private record Candidate(PcOptimizer optimizer, double learningRate, double weightDecay) {
+    @Override
+    public String toString() {
+      return optimizer + ", AdamW " + learningRate + ", decay " + weightDecay;
+    }
+  }
+
+  private static final PcOptimizer PCX_MNIST = momentum(8, 0.0105, 0.65).build();
+  private static final PcOptimizer PCX_FASHION = momentum(5, 0.026, 0.1).build();
+  private static final List<Candidate> CANDIDATES =
+      List.of(
+          new Candidate(PCX_MNIST, 3e-4, 1e-3),
+          new Candidate(PCX_FASHION, 1e-3, 0.1),
+          new Candidate(PCX_FASHION, 3e-3, 0.1),
+          new Candidate(momentum(5, 0.026, 0.1).nudging(Nudging.CENTRED, 0.5).build(), 2e-3, 0.03));
+
+  private Pcx() {}
+
+  private static PcOptimizer.Builder momentum(int steps, double rate, double momentum) {
+    return PcOptimizer.builder()
+        .rule(Rule.STRICT)
+        .solver(Solver.MOMENTUM)
+        .steps(steps)
+        .inferenceRate(rate)
+        .momentum(momentum);
+  }
+
+  static void run(Lab lab) throws IOException {
+    int epochs = lab.epochs(25);
+    Map<Candidate, Double> validation = new HashMap<>();
+    for (Candidate candidate : CANDIDATES) {
+      double accuracy =
+          Lab.lastAccuracy(train("Validation", candidate, lab.data().validationSplit(), epochs, 1));
+      validation.put(candidate, accuracy);
+      lab.figure("Validation accuracy: " + candidate, accuracy, 2);
+    }
+    Candidate best = Collections.max(CANDIDATES, Comparator.comparing(validation::get));
+
+    Chart chart = new Chart("Test accuracy of the chosen settings", "Epoch", "Percent");
+    double total = 0;
+    for (int seed = 1; seed <= 3; seed++) {
+      List<Training.Epoch> history = train("Seed " + seed, best, lab.data(), epochs, seed);
+      total += Lab.lastAccuracy(history);
+      lab.figure(
+          "Test accuracy of the best, last epoch, seed " + seed, Lab.lastAccuracy(history), 2);
+      chart.line("Seed " + seed, 1, Lab.accuracies(history));
+    }
+    lab.figure("Mean test accuracy", total / 3, 2, "MNIST 98.42, Fashion 89.88 (best epoch)");
+    lab.save("pcx", chart.png());
+  }
+
+  private static List<Training.Epoch> train(
+      String title, Candidate candidate, ImageData data, int epochs, long seed) {
+    Training training =
+        new Training(
+            data,
+            128,
+            batch -> new DataSet(batch.getFeatures().muli(2).subi(1), batch.getLabels()));
+    ListBuilder layers =
+        new NeuralNetConfiguration.Builder()
+            .seed(seed)
+            .activation(Activation.GELU)
+            .weightDecay(candidate.weightDecay())
+            .updater(
+                new Adam(
+                    warmUpThenCosine(candidate.learningRate(), epochs * training.batchesInEpoch())))
+            .list();
+    for (int i = 0; i < 3; i++) {
+      layers.layer(new DenseLayer.Builder().nOut(128).build());
+    }
+    layers.layer(new GaussianOutputLayer.Builder().nOut(data.format().classes()).build());
+    return training.run(
+        title, candidate.optimizer().wrap(Lab.initialised(layers, data.format().pixels())), epochs);
+  }
+
+  private static ISchedule warmUpThenCosine(double peak, int iterations) {
+    MapSchedule.Builder schedule = new MapSchedule.Builder(ScheduleType.ITERATION);
+    for (int i = 0; i < iterations; i += 10) {
+      double done = (i + 1.0) / iterations;
+      schedule.add(
+          i, peak * (done < 0.1 ? 10 * done : (1 + Math.cos(Math.PI * (done - 0.1) / 0.9)) / 2));
+    }
+    return schedule.build();
+  }
+}
