@@ -12,6 +12,9 @@
   <modules>
     <module>dl4j-pc-layers</module>
     <module>dl4j-pc-optim</module>
+    <module>integrations/arbiter</module>
+    <module>integrations/parallel</module>
+    <module>integrations/spark</module>
     <module>examples</module>
     <module>benchmarks</module>
   </modules>
@@ -206,6 +209,7 @@
           <environmentVariables>
             <!-- Test arrays are tiny, so a second native thread only spins. -->
             <OMP_NUM_THREADS>1</OMP_NUM_THREADS>
+            <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
           </environmentVariables>
           <systemPropertyVariables>
             <org.slf4j.simpleLogger.defaultLogLevel>warn</org.slf4j.simpleLogger.defaultLogLevel>

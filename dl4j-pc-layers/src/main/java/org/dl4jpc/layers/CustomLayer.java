@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
-/** What the configurations of all custom layers share. */
-abstract class CustomLayer extends FeedForwardLayer {
+/** The common type of the layers in this package. It cannot be extended from outside. */
+public abstract class CustomLayer extends FeedForwardLayer {
   private static final long serialVersionUID = 1L;
 
   CustomLayer() {}

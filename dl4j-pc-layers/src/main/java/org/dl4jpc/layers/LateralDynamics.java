@@ -2,42 +2,53 @@ package org.dl4jpc.layers;
 
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
-import org.ejml.dense.row.CommonOps_DDRM;
 import org.ejml.dense.row.MatrixFeatures_DDRM;
 import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
 
-/** The linear algebra of dx/dt = s − (I + W)x. */
-final class LateralDynamics {
-  private LateralDynamics() {}
+/**
+ * The linear algebra of dx/dt = s − (I + W)x.
+ *
+ * @param steadyStateMap (I + W)⁻¹
+ * @param stable whether every eigenvalue of I + W has a positive real part
+ */
+record LateralDynamics(INDArray steadyStateMap, boolean stable) {
+  private static final int MOST_DOUBLINGS = 20;
+  private static final double DIVERGED = 1e4;
 
-  /** (I + W)⁻¹. */
-  static INDArray steadyStateMap(INDArray weights) {
-    return HostMatrices.toArray(HostMatrices.inverse(system(weights)), weights.dataType());
+  /**
+   * Runs the dynamics themselves, doubling the elapsed time with two products (the Newton–Schulz
+   * iteration). If they settle, that proves stability and gives the inverse, many times faster than
+   * a factorisation does. Only if they do not are the eigenvalues needed.
+   */
+  static LateralDynamics of(INDArray weights) {
+    INDArray identity = HostMatrices.identity(weights.rows(), weights.dataType()).dup('f');
+    INDArray system = identity.add(weights);
+    double settled = weights.dataType() == DataType.DOUBLE ? 1e-8 : 1e-3;
+    INDArray map = identity.div(system.norm1(0).maxNumber());
+    INDArray residual = identity.ulike();
+    INDArray correction = identity.ulike();
+    double size = 0;
+    for (int doubling = 0; doubling < MOST_DOUBLINGS && size < DIVERGED; doubling++) {
+      Nd4j.gemm(system, map, residual.assign(identity), false, false, -1, 1);
+      map.addi(Nd4j.gemm(map, residual, correction, false, false, 1, 0));
+      size = residual.norm2Number().doubleValue();
+      if (size < settled) {
+        return new LateralDynamics(map, true);
+      }
+    }
+    DMatrixRMaj host = HostMatrices.toHost(system);
+    return new LateralDynamics(
+        HostMatrices.toArray(HostMatrices.inverse(host), weights.dataType()),
+        hasPositiveSpectrum(host));
   }
 
-  /** Whether every eigenvalue of I + W has a positive real part. */
-  static boolean isStable(INDArray weights) {
-    DMatrixRMaj system = system(weights);
-    if (MatrixFeatures_DDRM.hasUncountable(system)) {
-      return false;
-    }
-    // A positive definite symmetric part is enough, and far cheaper to test than the eigenvalues.
-    DMatrixRMaj symmetric = CommonOps_DDRM.transpose(system, null);
-    CommonOps_DDRM.addEquals(symmetric, system);
-    if (!Double.isNaN(HostMatrices.logDeterminant(symmetric))) {
-      return true;
-    }
-    var eigen = DecompositionFactory_DDRM.eig(system.numRows, false, false);
-    return eigen.decompose(system)
-        && IntStream.range(0, system.numRows).allMatch(i -> eigen.getEigenvalue(i).real > 0);
-  }
-
-  private static DMatrixRMaj system(INDArray weights) {
-    DMatrixRMaj system = HostMatrices.toHost(weights);
-    for (int i = 0; i < system.numRows; i++) {
-      system.add(i, i, 1);
-    }
-    return system;
+  private static boolean hasPositiveSpectrum(DMatrixRMaj matrix) {
+    var eigen = DecompositionFactory_DDRM.eig(matrix.numRows, false, false);
+    return !MatrixFeatures_DDRM.hasUncountable(matrix)
+        && eigen.decompose(matrix)
+        && IntStream.range(0, matrix.numRows).allMatch(i -> eigen.getEigenvalue(i).real > 0);
   }
 }

@@ -20,8 +20,7 @@ final class LateralRuntime extends ScoredRuntime<LateralLayer> {
   private static final long serialVersionUID = 1L;
   private static final Logger LOG = LoggerFactory.getLogger(LateralLayer.class);
 
-  private final transient Derived<INDArray> response =
-      new Derived<>(LateralDynamics::steadyStateMap);
+  private final transient Derived<LateralDynamics> dynamics = new Derived<>(LateralDynamics::of);
   private transient @Nullable INDArray beforeUpdate;
 
   LateralRuntime(NeuralNetConfiguration conf, DataType dataType) {
@@ -33,7 +32,7 @@ final class LateralRuntime extends ScoredRuntime<LateralLayer> {
   }
 
   INDArray steadyState(INDArray signals) {
-    return signals.mmul(response.from(weights()).transpose());
+    return signals.mmul(dynamics.from(weights()).steadyStateMap().transpose());
   }
 
   @Override
@@ -57,7 +56,7 @@ final class LateralRuntime extends ScoredRuntime<LateralLayer> {
   @Override
   public Pair<Gradient, INDArray> backpropGradient(
       @Nullable INDArray epsilon, LayerWorkspaceMgr workspaces) {
-    INDArray map = response.from(weights());
+    INDArray map = dynamics.from(weights()).steadyStateMap();
     INDArray errors = errors();
     INDArray costSlope = errors.mmul(map);
     INDArray gradient = gradientView(DefaultParamInitializer.WEIGHT_KEY);
@@ -80,7 +79,7 @@ final class LateralRuntime extends ScoredRuntime<LateralLayer> {
     }
     super.applyConstraints(iteration, epoch);
     zeroDiagonal(weights);
-    if (beforeUpdate != null && !LateralDynamics.isStable(weights)) {
+    if (beforeUpdate != null && !dynamics.from(weights).stable()) {
       weights.assign(beforeUpdate);
       layerConf().halveRate();
       LOG.warn(

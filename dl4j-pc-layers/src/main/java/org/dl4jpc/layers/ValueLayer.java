@@ -12,7 +12,6 @@ import org.deeplearning4j.nn.conf.layers.Convolution3D;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
-import org.nd4j.shade.jackson.annotation.JsonProperty;
 
 /**
  * Places a value node after any layer, and is the identity in the forward pass.
@@ -25,7 +24,7 @@ public final class ValueLayer extends CustomLayer {
   private static final long serialVersionUID = 1L;
 
   private Precision precision = Precision.fixed(1);
-  @JsonProperty private boolean unitsLast;
+  private boolean unitsLast;
 
   /** A value node with precision 1. */
   public ValueLayer() {}
@@ -44,6 +43,11 @@ public final class ValueLayer extends CustomLayer {
   /** How the node's errors are weighed. */
   public Precision getPrecision() {
     return precision;
+  }
+
+  /** Whether its input type has the features or channels last. */
+  public boolean isUnitsLast() {
+    return unitsLast;
   }
 
   @Override

@@ -73,9 +73,11 @@ public final class Inference {
     if (ones.minNumber().doubleValue() == 1) {
       return clamp(name, values);
     }
-    INDArray held =
-        Nd4j.where(ones.castTo(DataType.BOOL), values.castTo(type).dup('c'), Nd4j.zerosLike(ones))[
-            0];
+    // Multiplying by the mask would keep a NaN.
+    double[] kept = ones.data().asDouble();
+    double[] given = values.castTo(DataType.DOUBLE).dup('c').data().asDouble();
+    Arrays.setAll(kept, i -> kept[i] == 1 ? given[i] : 0);
+    INDArray held = Nd4j.createFromArray(kept).reshape(values.shape());
     run.clamp(name, new ClampedRun.Held(finiteCopy(name, held), ones));
     return this;
   }

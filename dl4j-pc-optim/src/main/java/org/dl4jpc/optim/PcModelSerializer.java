@@ -25,6 +25,7 @@ import org.deeplearning4j.util.ModelSerializer;
 import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.dataset.api.preprocessor.DataNormalization;
+import org.nd4j.linalg.dataset.api.preprocessor.serializer.NormalizerSerializer;
 import org.nd4j.shade.jackson.databind.JsonNode;
 import org.nd4j.shade.jackson.databind.ObjectMapper;
 import org.nd4j.shade.jackson.databind.node.JsonNodeFactory;
@@ -138,10 +139,17 @@ public final class PcModelSerializer {
     Path draft = target.resolveSibling("." + UUID.randomUUID() + ".tmp");
     try {
       try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(draft))) {
-        ModelSerializer.writeModel(network, out, withUpdater, normalizer);
+        ModelSerializer.writeModel(network, out, withUpdater);
       }
       try (FileSystem zip = FileSystems.newFileSystem(draft)) {
         Files.writeString(zip.getPath(ENTRY), json.toPrettyString());
+        if (normalizer != null) {
+          // ModelSerializer's own overload for this closes its zip too early.
+          try (OutputStream out =
+              Files.newOutputStream(zip.getPath(ModelSerializer.NORMALIZER_BIN))) {
+            NormalizerSerializer.getDefault().write(normalizer, out);
+          }
+        }
       }
       try (FileChannel written = FileChannel.open(draft, StandardOpenOption.WRITE)) {
         written.force(true);

@@ -31,7 +31,7 @@ import org.dl4jpc.optim.internal.network.Recipe;
 record RuleBook(PcOptimizer optimizer) implements Recipe {
   private static final double STRICT_RATE = 0.2;
   private static final int STRICT_STEPS = 20;
-  private static final double ERROR_BASED_RATE = 0.05;
+  private static final double ERROR_BASED_RATE = 0.01;
   private static final int ERROR_BASED_STEPS = 5;
   private static final int INCREMENTAL_STEPS = 5;
   private static final double ADAM_RATE = 0.01;
@@ -76,7 +76,7 @@ record RuleBook(PcOptimizer optimizer) implements Recipe {
 
   private Schedule schedule(int depth) {
     Rule rule = optimizer.rule();
-    double rate = rule == Rule.ERROR_BASED ? ERROR_BASED_RATE : STRICT_RATE;
+    double rate = rule == Rule.ERROR_BASED ? ERROR_BASED_RATE / Math.max(1, depth) : STRICT_RATE;
     if (!descends()) {
       rate = 1;
     } else if (optimizer.settings().solver() == Solver.ADAM) {

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.dl4jpc.optim.testing.Batches.mixedData;
 import static org.dl4jpc.optim.testing.Batches.noise;
 import static org.dl4jpc.optim.testing.Batches.rows;
+import static org.dl4jpc.optim.testing.Batches.series;
 import static org.dl4jpc.optim.testing.Checks.assertClose;
 import static org.dl4jpc.optim.testing.Checks.gradientOf;
 import static org.dl4jpc.optim.testing.Checks.relativeError;
@@ -14,6 +15,7 @@ import static org.dl4jpc.optim.testing.Checks.train;
 import static org.dl4jpc.optim.testing.Nets.base;
 import static org.dl4jpc.optim.testing.Nets.chain;
 import static org.dl4jpc.optim.testing.Nets.dense;
+import static org.dl4jpc.optim.testing.Nets.lstm;
 import static org.dl4jpc.optim.testing.Nets.mixed;
 import static org.dl4jpc.optim.testing.Nets.residual;
 import static org.dl4jpc.optim.testing.Nets.softmax;
@@ -281,5 +283,20 @@ class StrictTest {
           .isLessThanOrEqualTo(reports.get(step - 1).energy() * (1 + 1e-5));
     }
     assertThat(reports.get(15).energy()).isLessThan(0.95 * reports.get(0).energy());
+  }
+
+  @Test
+  void errorsStillCrossPaddingWhereLabelsFollowTheFeatures() {
+    INDArray early = Nd4j.createFromArray(new double[][] {{1, 1, 0, 0}}).repeat(0, 3);
+    DataSet data =
+        new DataSet(series(1, 4).getFeatures(), series(1, 4).getLabels(), early, early.rsub(1));
+    PcOptimizer nearBackprop =
+        rule(Rule.STRICT).inferenceRate(0.5).tolerance(1e-6).outputVariance(1e6).build();
+    assertClose(
+        gradientOf(nearBackprop.wrap(lstm(base())), data), gradientOf(lstm(base()), data), 1e-4);
+    assertClose(
+        gradientOf(nearBackprop.wrap(lstm(base()).toComputationGraph()), data),
+        gradientOf(lstm(base()), data),
+        1e-4);
   }
 }

@@ -43,6 +43,7 @@ import org.deeplearning4j.nn.conf.graph.rnn.DuplicateToTimeSeriesVertex;
 import org.deeplearning4j.nn.conf.graph.rnn.LastTimeStepVertex;
 import org.deeplearning4j.nn.conf.graph.rnn.ReverseTimeSeriesVertex;
 import org.deeplearning4j.nn.conf.inputs.InputType;
+import org.deeplearning4j.nn.conf.layers.ActivationLayer;
 import org.deeplearning4j.nn.conf.layers.CnnLossLayer;
 import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
@@ -57,11 +58,15 @@ import org.deeplearning4j.nn.conf.preprocessor.ComposableInputPreProcessor;
 import org.deeplearning4j.nn.conf.preprocessor.FeedForwardToCnn3DPreProcessor;
 import org.deeplearning4j.nn.conf.preprocessor.FeedForwardToCnnPreProcessor;
 import org.deeplearning4j.nn.conf.preprocessor.RnnToCnnPreProcessor;
+import org.deeplearning4j.nn.layers.util.IdentityLayer;
 import org.deeplearning4j.nn.modelimport.keras.KerasSequentialModel;
 import org.deeplearning4j.nn.modelimport.keras.exceptions.InvalidKerasConfigurationException;
 import org.deeplearning4j.nn.modelimport.keras.exceptions.UnsupportedKerasConfigurationException;
 import org.deeplearning4j.nn.transferlearning.FineTuneConfiguration;
 import org.deeplearning4j.nn.transferlearning.TransferLearning;
+import org.deeplearning4j.preprocessors.KerasFlattenRnnPreprocessor;
+import org.deeplearning4j.preprocessors.PermutePreprocessor;
+import org.deeplearning4j.preprocessors.ReshapePreprocessor;
 import org.dl4jpc.optim.testing.Batches;
 import org.dl4jpc.optim.testing.Nets;
 import org.nd4j.linalg.activations.Activation;
@@ -238,6 +243,23 @@ final class GraphCases {
                         .inputPreProcessor(2, new CnnToRnnPreProcessor(2, 2, 2))
                         .build()),
             new long[] {4, 3}),
+        Case.of(
+            "Keras's reshape, permute and flatten, and the identity layer",
+            () ->
+                initialised(
+                    base()
+                        .list(
+                            new DenseLayer.Builder().nIn(4).nOut(6).build(),
+                            new IdentityLayer("identity"),
+                            new ActivationLayer(Activation.TANH),
+                            new OutputLayer.Builder(LossFunction.MSE).nIn(6).nOut(2).build())
+                        .inputPreProcessor(
+                            1,
+                            new ReshapePreprocessor(new long[] {6}, new long[] {2, 3}, false, null))
+                        .inputPreProcessor(2, new PermutePreprocessor(2, 1))
+                        .inputPreProcessor(3, new KerasFlattenRnnPreprocessor(3, 2))
+                        .build()),
+            ROW),
         Case.of(
             "Rows to volumes and back, composed",
             () ->

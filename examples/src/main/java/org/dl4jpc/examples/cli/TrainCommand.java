@@ -31,7 +31,7 @@ import picocli.CommandLine.Option;
     name = "examples/run",
     sortOptions = false,
     abbreviateSynopsis = true,
-    subcommands = {ReproduceCommand.class},
+    subcommands = {ReproduceCommand.class, SweepCommand.class},
     description = "Train a model by predictive coding (PC) beside its backprop twin.")
 final class TrainCommand implements Callable<Integer> {
   private static final String MODEL_FILE = "model.zip";

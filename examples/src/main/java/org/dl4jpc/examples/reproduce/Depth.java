@@ -36,9 +36,10 @@ final class Depth {
   static void run(Lab lab) throws IOException {
     Training training = new Training(lab.data(), 128);
     Map<String, UnaryOperator<ComputationGraph>> trainers = new LinkedHashMap<>();
+    // All 31 errors move the output at once, so the energy is steep and the rate must be small.
     trainers.put(
         "Error-based",
-        PcOptimizer.builder().rule(Rule.ERROR_BASED).inferenceRate(0.002).steps(4).build()::wrap);
+        PcOptimizer.builder().rule(Rule.ERROR_BASED).inferenceRate(2e-4).steps(4).build()::wrap);
     trainers.put(
         "Strict",
         PcOptimizer.builder().rule(Rule.STRICT).inferenceRate(0.1).steps(LAYERS).build()::wrap);
@@ -48,7 +49,7 @@ final class Depth {
     trainers.forEach(
         (name, trainer) -> {
           ComputationGraph network = trainer.apply(network(training.data().format()));
-          List<Training.Epoch> history = training.run(name, network, lab.epochs(3));
+          List<Training.Epoch> history = training.run(name, network, lab.epochs(4));
           lab.figure(name + ": accuracy in percent", Lab.lastAccuracy(history), 2);
           if (PcNetworks.isWrapped(network)) {
             LayerAgreement first =

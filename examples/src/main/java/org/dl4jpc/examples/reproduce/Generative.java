@@ -1,7 +1,9 @@
 package org.dl4jpc.examples.reproduce;
 
 import java.io.IOException;
+import java.util.function.Supplier;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.layers.ActivationLayer;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.examples.Training;
@@ -44,6 +46,9 @@ final class Generative {
                         .updater(new Adam(new InverseSchedule(ScheduleType.EPOCH, 5e-3, 1, 1)))
                         .activation(Activation.IDENTITY)
                         .list(
+                            // A label cannot be negative, which inference would otherwise use to
+                            // fit an image.
+                            new ActivationLayer(Activation.RELU),
                             new DenseLayer.Builder().name("style").nOut(64).build(),
                             new GaussianOutputLayer.Builder()
                                 .name("image")
@@ -52,20 +57,23 @@ final class Generative {
                                 .build()),
                     format.classes()));
     new Training(data, 100, batch -> new DataSet(batch.getLabels(), batch.getFeatures()))
-        .fit("Label to image", network, lab.epochs(3));
+        .fit("Label to image", network, lab.epochs(2));
 
     PcOptimizer patient =
         PcOptimizer.builder()
             .rule(Rule.STRICT)
-            .solver(Solver.MOMENTUM)
-            .momentum(0.9)
-            .inferenceRate(0.02)
-            .steps(200)
+            .solver(Solver.ADAM)
+            .inferenceRate(0.05)
+            .steps(100)
             .build();
     DataSet test = data.test().all();
     INDArray images = test.getFeatures();
-    INDArray labels =
-        Inference.on(network).using(patient).clamp("image", images).run().value("input");
+    Supplier<Inference> undecided =
+        () ->
+            Inference.on(network)
+                .using(patient)
+                .start("input", Nd4j.ones(images.rows(), format.classes()).divi(format.classes()));
+    INDArray labels = undecided.get().clamp("image", images).run().value("input");
     lab.figure(
         "Accuracy by inference, in percent",
         100
@@ -79,8 +87,7 @@ final class Generative {
 
     INDArray seen = Nd4j.zerosLike(images);
     seen.get(NDArrayIndex.all(), NDArrayIndex.interval(0, format.pixels() / 2)).assign(1);
-    INDArray completed =
-        Inference.on(network).using(patient).clamp("image", images, seen).run().value("image");
+    INDArray completed = undecided.get().clamp("image", images, seen).run().value("image");
     lab.figure(
         "Squared error on the hidden half, by inference", hiddenError(completed, images, seen), 4);
     lab.figure(

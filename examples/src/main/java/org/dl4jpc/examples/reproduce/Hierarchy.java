@@ -14,6 +14,7 @@ import org.dl4jpc.examples.display.Gallery;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.Prior;
 import org.dl4jpc.layers.ValueLayer;
 import org.dl4jpc.optim.Inference;
 import org.dl4jpc.optim.PcNetworks;
@@ -58,7 +59,10 @@ final class Hierarchy {
                         .seed(1)
                         .updater(new Adam(new InverseSchedule(ScheduleType.EPOCH, 3e-3, 1, 1)))
                         .list(
-                            new LatentLayer.Builder().name("causes").build(),
+                            new LatentLayer.Builder()
+                                .name("causes")
+                                .prior(Prior.gaussian(3))
+                                .build(),
                             new DenseLayer.Builder()
                                 .nOut(128)
                                 .activation(Activation.IDENTITY)
@@ -66,17 +70,18 @@ final class Hierarchy {
                             new ValueLayer.Builder()
                                 .name("features")
                                 .precision(Precision.full(0.05))
+                                .updater(new Adam(1e-4))
                                 .build(),
-                            new ActivationLayer(Activation.RELU),
+                            new ActivationLayer(Activation.TANH),
                             new GaussianOutputLayer.Builder()
                                 .name("image")
                                 .nOut(format.pixels())
-                                .l2(0.1)
+                                .l2(1)
                                 .precision(Precision.fixed(10))
                                 .build()),
                     CAUSES));
     new Training(data, 100, batch -> LatentLayer.startAtZero(batch.getFeatures(), CAUSES))
-        .fit("Hierarchy", network, lab.epochs(3));
+        .fit("Hierarchy", network, lab.epochs(2));
 
     DataSet train = data.train().slice(0, Math.min(MOST_SCORED, data.train().size())).all();
     DataSet test = data.test().all();

@@ -73,6 +73,10 @@ public final class Lab {
     return history.stream().mapToDouble(Training.Epoch::accuracy).toArray();
   }
 
+  static double[] errors(List<Training.Epoch> history) {
+    return history.stream().mapToDouble(epoch -> 100 - epoch.accuracy()).toArray();
+  }
+
   static double lastAccuracy(List<Training.Epoch> history) {
     return history.get(history.size() - 1).accuracy();
   }

@@ -42,10 +42,7 @@ final class Mnist {
     Chart chart = new Chart("Test error", "Epoch", "Percent").logarithmic();
     networks.forEach(
         (name, network) -> {
-          double[] errors =
-              Arrays.stream(Lab.accuracies(training.run(name, network, lab.epochs(30))))
-                  .map(accuracy -> 100 - accuracy)
-                  .toArray();
+          double[] errors = Lab.errors(training.run(name, network, lab.epochs(30)));
           lab.figure(
               name + ": error in percent, mean of the last five epochs",
               Arrays.stream(errors).skip(Math.max(0, errors.length - 5)).average().orElseThrow(),

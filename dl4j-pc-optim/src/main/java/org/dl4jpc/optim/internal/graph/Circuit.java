@@ -16,6 +16,7 @@ import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.LossPredictor;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Target;
+import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /**
@@ -111,8 +112,13 @@ public final class Circuit {
 
   /** Starts a minibatch, with every node at its feed-forward value. */
   public void feedForward(INDArray[] inputs, Pass pass) {
+    feedForward(inputs, null, pass);
+  }
+
+  /** The same, where the units under the feature masks' zeros are {@link Padding}. */
+  public void feedForward(INDArray[] inputs, INDArray @Nullable [] masks, Pass pass) {
     for (int i = 0; i < inputs.length; i++) {
-      kernels.load(inputs[i], stages.get(i).prediction);
+      stages.get(i).load(inputs[i], masks == null ? null : masks[i]);
     }
     for (Stage stage : stages) {
       try {
@@ -188,6 +194,9 @@ public final class Circuit {
 
   /** Writes Σ₀ · ∂F/∂θ for every layer, each from the errors next to it. */
   public void writeGradients() {
+    if (nodes.stream().anyMatch(ValueNode::hasPadding)) {
+      sendErrors();
+    }
     for (int level = 0; level < levels.size(); level++) {
       writeGradients(level);
     }

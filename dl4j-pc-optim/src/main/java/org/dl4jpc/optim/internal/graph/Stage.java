@@ -3,16 +3,20 @@ package org.dl4jpc.optim.internal.graph;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import org.deeplearning4j.nn.api.MaskState;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Mask;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Predictor;
 import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /**
  * A {@link Part} at work: its prediction, the errors at both its ends, and which of them are out of
@@ -33,6 +37,7 @@ final class Stage {
   private @Nullable Tensor feedback;
   private @Nullable Predictor predictor;
   private @Nullable ValueNode node;
+  private @Nullable Mask mask;
 
   private boolean leadsToNode;
   private boolean leadsToWeights;
@@ -104,7 +109,13 @@ final class Stage {
     return inputValues;
   }
 
-  /** Starts a minibatch with the feed-forward prediction. An input's is loaded beforehand. */
+  /** Gives an input its data, and the mask that nodes should take their padding from, if any. */
+  void load(INDArray data, @Nullable INDArray featureMask) {
+    kernels.load(data, prediction);
+    mask = featureMask == null ? null : new Mask(featureMask, MaskState.Active);
+  }
+
+  /** Starts a minibatch with the feed-forward prediction. */
   void feedForward(Pass pass) {
     forgetErrors();
     inputsMoved = false;
@@ -117,9 +128,12 @@ final class Stage {
       }
       predictor = tuned != null && tuned.accepts(inputValues()) ? tuned : choice.general();
       predict();
+      @Nullable Mask[] masks = Arrays.stream(inputs).map(input -> input.mask).toArray(Mask[]::new);
+      mask =
+          Arrays.stream(masks).allMatch(Objects::isNull) ? null : choice.general().maskAfter(masks);
     }
     if (node != null) {
-      node.reset();
+      node.reset(mask);
     }
   }
 
@@ -212,6 +226,9 @@ final class Stage {
     for (Stage input : inputs) {
       input.feedbackChanged = true;
       input.unsent |= input.node == null;
+      if (input.node != null && input.node.hasPadding()) {
+        input.node.restoreSignal();
+      }
     }
   }
 

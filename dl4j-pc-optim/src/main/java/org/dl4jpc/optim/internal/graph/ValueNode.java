@@ -3,8 +3,10 @@ package org.dl4jpc.optim.internal.graph;
 import static java.util.Objects.requireNonNull;
 
 import org.dl4jpc.layers.LatentLayer;
+import org.dl4jpc.layers.internal.PcAware;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Mask;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,6 +28,7 @@ public final class ValueNode {
   private final boolean top;
   private final Tensor value;
   private final Tensor ownSignal;
+  private final Padding padding;
   private final Tensor startPrediction;
   private Tensor error;
   private Tensor startError;
@@ -52,6 +55,7 @@ public final class ValueNode {
     energy = new ErrorEnergy(stage.part, kernels);
     value = kernels.tensor();
     ownSignal = kernels.tensor();
+    padding = new Padding(kernels);
     startPrediction = kernels.tensor();
     error = kernels.tensor();
     startError = kernels.tensor();
@@ -91,6 +95,7 @@ public final class ValueNode {
     if (signalOutdated) {
       signalOutdated = false;
       energy.slope(-outputVariance, error, 0, error, ownSignal);
+      padding.passOn(padding.isPresent() ? feedback() : null, ownSignal);
       signal = ownSignal;
     }
     return signal;
@@ -146,6 +151,7 @@ public final class ValueNode {
     if (clamp != null) {
       clamp.keepFree(out);
     }
+    padding.clear(out);
     return true;
   }
 
@@ -172,11 +178,21 @@ public final class ValueNode {
     return energy;
   }
 
+  boolean hasPadding() {
+    return padding.isPresent();
+  }
+
   /** Starts at the feed-forward value, with no error but what a clamp or a prior gives. */
-  void reset() {
+  void reset(@Nullable Mask mask) {
+    padding.mark(mask, stage.part, stage.prediction);
+    if (hasPadding() && stage.part.owner() instanceof PcAware custom && custom.learnsPrecision()) {
+      throw stage.part.refusal(
+          "would learn its precision from masked padding too. Give it a fixed precision, or data"
+              + " without masks");
+    }
     beginStep();
     signal = null;
-    hasError = top || clamp != null;
+    hasError = top || clamp != null || hasPadding();
     signalOutdated = hasError;
     if (!hasError) {
       return;
@@ -212,7 +228,7 @@ public final class ValueNode {
     if (!moved && !predictionChanged) {
       return false;
     }
-    boolean valueChanges = moved || errorIsVariable || !hasError;
+    boolean valueChanges = moved || errorIsVariable || !hasError || hasPadding();
     moved = false;
     startStepOnce();
     kernels.combine(
@@ -225,6 +241,7 @@ public final class ValueNode {
       kernels.combine(1, startPrediction, -1, stage.prediction, ownSignal);
       kernels.combine(1, error, 1, ownSignal, error);
     }
+    padding.clear(error);
     if (valueChanges) {
       kernels.combine(1, stage.prediction, 1, error, value);
     }

@@ -51,6 +51,11 @@ public final class Nudged extends Relaxation {
   }
 
   @Override
+  public boolean needsPadding() {
+    return rule.needsPadding();
+  }
+
+  @Override
   public int reach() {
     return rule.reach();
   }

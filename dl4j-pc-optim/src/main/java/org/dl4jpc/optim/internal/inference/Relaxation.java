@@ -33,6 +33,11 @@ public abstract class Relaxation {
     return false;
   }
 
+  /** Whether a change of prediction makes an error by itself, as it would in masked padding. */
+  public boolean needsPadding() {
+    return false;
+  }
+
   /** Whether the weights change during inference. */
   public boolean updatesWeights() {
     return false;

@@ -131,6 +131,11 @@ public class Strict extends Relaxation {
   }
 
   @Override
+  public final boolean needsPadding() {
+    return !errorsAreVariables();
+  }
+
+  @Override
   public int reach() {
     return schedule.limit();
   }

@@ -201,7 +201,7 @@ public final class ClampedRun {
         masks[i] = held.mask();
       }
     }
-    network.setMasks(null, masks);
+    network.setLabelMasks(masks);
   }
 
   private void checkOutputShapes(Circuit circuit, List<String> outputs) {

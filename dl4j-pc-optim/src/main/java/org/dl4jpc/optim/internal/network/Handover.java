@@ -1,6 +1,8 @@
 package org.dl4jpc.optim.internal.network;
 
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
 import java.util.function.Consumer;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
@@ -11,6 +13,8 @@ import org.deeplearning4j.nn.layers.FrozenLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.nn.updater.MultiLayerUpdater;
 import org.deeplearning4j.nn.updater.graph.ComputationGraphUpdater;
+import org.deeplearning4j.optimize.api.TrainingListener;
+import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /**
@@ -24,14 +28,14 @@ public final class Handover {
   public static void share(MultiLayerNetwork from, MultiLayerNetwork to) {
     to.init(from.params(), false);
     shareUpdater(from, to, state -> to.setUpdater(new MultiLayerUpdater(to, state)));
-    to.setListeners(new ArrayList<>(from.getListeners()));
+    to.setListeners(copyOf(from.getListeners()));
   }
 
   /** The same for graphs. */
   public static void share(ComputationGraph from, ComputationGraph to) {
     to.init(from.params(), false);
     shareUpdater(from, to, state -> to.setUpdater(new ComputationGraphUpdater(to, state)));
-    to.setListeners(new ArrayList<>(from.getListeners()));
+    to.setListeners(copyOf(from.getListeners()));
   }
 
   /** A stock network with a copy of the parameters, and no listeners. */
@@ -95,5 +99,10 @@ public final class Handover {
         ((ComputationGraph) to).getVertex(vertex.getVertexName()).setLayerAsFrozen();
       }
     }
+  }
+
+  /** A network that Java has just deserialized has null in place of its listeners. */
+  private static List<TrainingListener> copyOf(@Nullable Collection<TrainingListener> listeners) {
+    return listeners == null ? new ArrayList<>() : new ArrayList<>(listeners);
   }
 }

@@ -128,8 +128,13 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
   }
 
   @Override
-  public void setMasks(INDArray @Nullable [] featureMasks, INDArray @Nullable [] labelMasks) {
-    setLayerMaskArrays(featureMasks, labelMasks);
+  public void setLabelMasks(INDArray[] masks) {
+    setLayerMaskArrays(null, masks);
+  }
+
+  @Override
+  public INDArray @Nullable [] featureMasks() {
+    return getInputMaskArrays();
   }
 
   @Override
@@ -159,5 +164,10 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
       initGradientsView();
     }
     return flattenedGradients;
+  }
+
+  /** DL4J's deserialization leaves fields unset that training needs. */
+  private Object readResolve() {
+    return wrap(this, recipe);
   }
 }

@@ -25,6 +25,9 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
   private final Recipe recipe;
   private transient @Nullable Trainer trainer;
 
+  /** The superclass hands the mask to its layers, and does not keep it. */
+  private transient INDArray @Nullable [] featureMasks;
+
   private PcMultiLayerNetwork(MultiLayerConfiguration conf, Recipe recipe) {
     super(conf);
     this.recipe = recipe;
@@ -134,9 +137,33 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
   }
 
   @Override
-  public void setMasks(INDArray @Nullable [] featureMasks, INDArray @Nullable [] labelMasks) {
-    setLayerMaskArrays(
-        featureMasks == null ? null : featureMasks[0], labelMasks == null ? null : labelMasks[0]);
+  public void setLabelMasks(INDArray[] masks) {
+    setLayerMaskArrays(null, masks[0]);
+  }
+
+  @Override
+  public void setLayerMaskArrays(@Nullable INDArray featureMask, @Nullable INDArray labelMask) {
+    super.setLayerMaskArrays(featureMask, labelMask);
+    if (featureMask != null) {
+      featureMasks = new INDArray[] {featureMask};
+    }
+  }
+
+  @Override
+  public void clearLayerMaskArrays() {
+    super.clearLayerMaskArrays();
+    featureMasks = null;
+  }
+
+  @Override
+  public void clearLayersStates() {
+    super.clearLayersStates();
+    featureMasks = null;
+  }
+
+  @Override
+  public INDArray @Nullable [] featureMasks() {
+    return featureMasks;
   }
 
   @Override
@@ -166,5 +193,10 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
       initGradientsView();
     }
     return flattenedGradients;
+  }
+
+  /** DL4J's deserialization leaves fields unset that training needs. */
+  private Object readResolve() {
+    return wrap(this, recipe);
   }
 }

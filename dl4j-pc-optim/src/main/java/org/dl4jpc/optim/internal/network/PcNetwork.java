@@ -15,8 +15,11 @@ public interface PcNetwork extends Model {
 
   Trainer trainer();
 
-  /** Sets the masks of a minibatch on the layers. Either array, and any entry, may be null. */
-  void setMasks(INDArray @Nullable [] featureMasks, INDArray @Nullable [] labelMasks);
+  /** Sets a mask, or null, on each output layer. */
+  void setLabelMasks(INDArray[] masks);
+
+  /** The feature masks of the present minibatch. The array, and any entry, may be null. */
+  INDArray @Nullable [] featureMasks();
 
   /** Drops all that a minibatch has left in the layers: arrays, masks and noise. */
   void clearMinibatch();

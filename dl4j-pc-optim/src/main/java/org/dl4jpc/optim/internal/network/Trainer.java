@@ -112,6 +112,7 @@ public final class Trainer {
       Consumer<Map<String, INDArray>> onForwardPass) {
     Engine now = prepare();
     lastReport = null;
+    Replicas.refuseStockWorker();
     if (now.relaxation().updatesWeights()) {
       beforeSteps.take();
     }
@@ -244,7 +245,9 @@ public final class Trainer {
       for (int i = 0; i < targets.size(); i++) {
         targets.get(i).set(labels[i]);
       }
-      now.circuit().feedForward(inputs, pass);
+      now.circuit()
+          .feedForward(
+              inputs, now.relaxation().needsPadding() ? network.featureMasks() : null, pass);
       if (!again && !network.getListeners().isEmpty()) {
         onForwardPass.accept(now.circuit().readout().activations());
       }

@@ -1,5 +1,7 @@
 package org.dl4jpc.optim.internal.predictor;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Map;
 import java.util.function.Supplier;
 import org.deeplearning4j.nn.api.Layer;
@@ -57,5 +59,11 @@ class LayerPredictor extends GeneralPredictor {
     } finally {
       recurrent.rnnSetTBPTTState(stateAfter);
     }
+  }
+
+  @Override
+  public @Nullable Mask maskAfter(@Nullable Mask[] inputs) {
+    Mask mask = requireNonNull(inputs[0]);
+    return Mask.of(layer.feedForwardMaskArray(mask.values(), mask.state(), pass().examples()));
   }
 }

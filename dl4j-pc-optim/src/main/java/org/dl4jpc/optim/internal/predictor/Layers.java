@@ -4,13 +4,19 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
+import org.deeplearning4j.nn.conf.layers.BaseRecurrentLayer;
+import org.deeplearning4j.nn.conf.layers.Convolution1DLayer;
+import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
 import org.deeplearning4j.nn.layers.BaseOutputLayer;
 import org.deeplearning4j.nn.layers.FrozenLayer;
 import org.deeplearning4j.nn.layers.FrozenLayerWithBackprop;
 import org.deeplearning4j.nn.layers.training.CenterLossOutputLayer;
 import org.deeplearning4j.nn.layers.wrapper.BaseWrapperLayer;
 import org.deeplearning4j.nn.params.CenterLossParamInitializer;
+import org.deeplearning4j.util.TimeSeriesUtils;
+import org.dl4jpc.layers.ValueLayer;
 import org.dl4jpc.layers.internal.PcAware;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -64,5 +70,18 @@ public final class Layers {
         .getLayer()
         .initializer()
         .getGradientsFromFlattened(layer.conf(), layer.getGradientsViewArray());
+  }
+
+  /** Whether a layer's time series have the shape [examples, time, features]. */
+  public static boolean hasFeaturesLast(Layer layer) {
+    var conf = layer.conf().getLayer();
+    if (conf instanceof ValueLayer marker) {
+      return marker.isUnitsLast();
+    }
+    boolean ordered = conf instanceof BaseRecurrentLayer || conf instanceof Bidirectional;
+    return ordered
+        ? TimeSeriesUtils.getFormatFromRnnLayer(conf) == RNNFormat.NWC
+        : conf instanceof Convolution1DLayer convolution
+            && convolution.getRnnDataFormat() == RNNFormat.NWC;
   }
 }

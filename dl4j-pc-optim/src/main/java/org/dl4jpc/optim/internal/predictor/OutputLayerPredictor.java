@@ -9,8 +9,6 @@ import org.deeplearning4j.nn.api.layers.IOutputLayer;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.layers.LossLayer;
 import org.deeplearning4j.nn.layers.OutputLayer;
-import org.deeplearning4j.nn.layers.convolution.CnnLossLayer;
-import org.deeplearning4j.nn.layers.recurrent.RnnLossLayer;
 import org.deeplearning4j.nn.layers.recurrent.RnnOutputLayer;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.layers.internal.PcAware;
@@ -24,14 +22,9 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** The general predictor of an output layer, with any loss. */
 public final class OutputLayerPredictor extends GeneralPredictor implements LossPredictor {
-  /** The stock layers whose per-example scores add up to their loss. */
+  /** The stock layers whose per-example scores add up to their loss in every data format. */
   private static final Set<Class<?>> ITEMISED =
-      Set.of(
-          OutputLayer.class,
-          LossLayer.class,
-          RnnOutputLayer.class,
-          RnnLossLayer.class,
-          CnnLossLayer.class);
+      Set.of(OutputLayer.class, LossLayer.class, RnnOutputLayer.class);
 
   private final Layer wrapper;
   private final IOutputLayer layer;

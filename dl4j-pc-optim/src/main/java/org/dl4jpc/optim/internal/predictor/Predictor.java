@@ -21,6 +21,11 @@ public interface Predictor {
   /** Writes μ. The inputs must stay unchanged until the next prediction. */
   void predict(Tensor[] inputs, Tensor prediction);
 
+  /** The mask of the prediction, given those of the inputs, of which at least one is not null. */
+  default @Nullable Mask maskAfter(@Nullable Mask[] inputs) {
+    return null;
+  }
+
   /** Writes Jᵀ·error, at the latest prediction, for each input whose slot is not null. */
   void sendBack(Tensor error, @Nullable Tensor[] inputErrors);
 

@@ -1,5 +1,7 @@
 package org.dl4jpc.optim.internal.predictor;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Set;
 import org.deeplearning4j.nn.conf.InputPreProcessor;
 import org.deeplearning4j.nn.gradient.Gradient;
@@ -27,5 +29,12 @@ final class PreprocessorPredictor extends GeneralPredictor {
   Pair<@Nullable Gradient, INDArray[]> backward(INDArray error, LayerWorkspaceMgr memory) {
     return new Pair<>(
         null, new INDArray[] {preprocessor.backprop(error, pass().examples(), memory)});
+  }
+
+  @Override
+  public @Nullable Mask maskAfter(@Nullable Mask[] inputs) {
+    Mask mask = requireNonNull(inputs[0]);
+    return Mask.of(
+        preprocessor.feedForwardMaskArray(mask.values(), mask.state(), pass().examples()));
   }
 }

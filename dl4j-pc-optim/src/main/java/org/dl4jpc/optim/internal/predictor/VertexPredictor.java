@@ -1,6 +1,8 @@
 package org.dl4jpc.optim.internal.predictor;
 
+import java.util.Arrays;
 import java.util.Set;
+import org.deeplearning4j.nn.api.MaskState;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.graph.vertex.GraphVertex;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
@@ -30,5 +32,18 @@ final class VertexPredictor extends GeneralPredictor {
   Pair<@Nullable Gradient, INDArray[]> backward(INDArray error, LayerWorkspaceMgr memory) {
     vertex.setEpsilon(error);
     return vertex.doBackward(false, memory);
+  }
+
+  @Override
+  public @Nullable Mask maskAfter(@Nullable Mask[] inputs) {
+    INDArray[] values =
+        Arrays.stream(inputs)
+            .map(mask -> mask == null ? null : mask.values())
+            .toArray(INDArray[]::new);
+    boolean active =
+        Arrays.stream(inputs).anyMatch(mask -> mask != null && mask.state() == MaskState.Active);
+    return Mask.of(
+        vertex.feedForwardMaskArrays(
+            values, active ? MaskState.Active : MaskState.Passthrough, pass().examples()));
   }
 }

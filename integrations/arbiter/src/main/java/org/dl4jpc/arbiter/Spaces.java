@@ -1,0 +1,36 @@
+package org.dl4jpc.arbiter;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.deeplearning4j.arbiter.optimize.api.ParameterSpace;
+import org.jspecify.annotations.Nullable;
+
+/** What all the spaces here do with the spaces inside them. */
+@SuppressWarnings("rawtypes") // Arbiter lists spaces without their type arguments.
+final class Spaces {
+  private Spaces() {}
+
+  static <T> void sample(@Nullable ParameterSpace<T> space, double[] point, Consumer<T> setter) {
+    if (space != null) {
+      setter.accept(space.getValue(point));
+    }
+  }
+
+  static List<ParameterSpace> leavesOf(Collection<ParameterSpace> spaces) {
+    List<ParameterSpace> leaves = new ArrayList<>();
+    for (ParameterSpace<?> space : spaces) {
+      leaves.addAll(space.collectLeaves());
+    }
+    return leaves;
+  }
+
+  static Map<String, ParameterSpace> nestedIn(ParameterSpace<?> model, PcSpace settings) {
+    Map<String, ParameterSpace> nested = new LinkedHashMap<>(model.getNestedSpaces());
+    nested.putAll(settings.getNestedSpaces());
+    return nested;
+  }
+}
