@@ -28,7 +28,6 @@
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-sources/.*</errorprone.flags>
     <!-- The ND4J backend of tests and examples. The cuda profile swaps it. -->
     <backend>nd4j-native</backend>
-    <warnings>-Werror</warnings>
     <test.excludedGroups>slow</test.excludedGroups>
     <test.jvmFlags/>
   </properties>
@@ -166,7 +165,7 @@
         <version>3.16.0</version>
         <configuration>
           <compilerArgs>
-            <arg>${warnings}</arg>
+            <arg>-Werror</arg>
             <arg>-Xlint:rawtypes,unchecked</arg>
             <arg>-XDcompilePolicy=simple</arg>
             <arg>--should-stop=ifError=FLOW</arg>
@@ -190,7 +189,7 @@
             <id>default-testCompile</id>
             <configuration>
               <compilerArgs>
-                <arg>${warnings}</arg>
+                <arg>-Werror</arg>
                 <arg>-Xlint:rawtypes,unchecked</arg>
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>

@@ -248,11 +248,6 @@ class SavingTest {
     for (int i = 0; i < models.size(); i++) {
       Nd4j.getRandom().setSeed(1);
       fitTwice(models.get(i));
-      // WRITE
-      PcModelSerializer.save(
-          models.get(i),
-          Path.of("src/test/resources/org/dl4jpc/optim/format-1/model-" + i + ".zip"));
-      // END
       fitTwice(models.get(i));
       Model saved =
           PcModelSerializer.load(

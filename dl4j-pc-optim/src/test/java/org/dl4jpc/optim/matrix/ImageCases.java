@@ -203,11 +203,11 @@ final class ImageCases {
             image(
                 "Space to depth",
                 order,
-                () -> new SpaceToDepthLayer.Builder(2).dataFormat(order).build()),
+                () -> new SpaceToDepthLayer.Builder<>(2).dataFormat(order).build()),
             image(
                 "Space to batch",
                 order,
-                () -> new SpaceToBatchLayer.Builder(new int[] {2, 2}).dataFormat(order).build()),
+                () -> new SpaceToBatchLayer.Builder<>(new int[] {2, 2}).dataFormat(order).build()),
             image(
                 "Spatial dropout",
                 order,

@@ -228,7 +228,7 @@ final class SeriesCases {
                 () ->
                     layers(
                         dense(3),
-                        new RepeatVector.Builder().repetitionFactor(3).build(),
+                        new RepeatVector.Builder<>().repetitionFactor(3).build(),
                         cell(NCW),
                         seriesHead(NCW)))));
   }

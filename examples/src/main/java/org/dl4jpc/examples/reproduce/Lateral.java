@@ -49,7 +49,7 @@ final class Lateral {
             new Published(50, "0.23", "0.41", "0.278", ""),
             new Published(1, "0.16", "0.31", "0.476", "0.93"))) {
       String title = "Penalty " + paper.penalty();
-      Layer layer = train(title, paper.penalty(), standIns, lab.epochs(600));
+      Layer layer = train(title, paper.penalty(), standIns, lab.epochs(300));
       INDArray weights = layer.getParam("W");
       LateralResponse response = LateralResponse.of(layer, some);
       lab.figure(
@@ -123,7 +123,10 @@ final class Lateral {
                         .list(new LateralLayer.Builder().penalty(penalty).build()),
                     signals.columns()));
     try (Progress progress = new Progress(title, steps)) {
-      for (int step = 1; step <= steps; step++) {
+      // With a low penalty the cost falls toward the edge of stability, where the guard ends
+      // learning.
+      LateralLayer settings = (LateralLayer) network.getLayer(0).conf().getLayer();
+      for (int step = 1; step <= steps && settings.getRateFactor() > 0.1; step++) {
         network.fit(signals, signals);
         progress.step();
         if (step % 50 == 0) {

@@ -2,7 +2,7 @@ package org.dl4jpc.optim.internal.inference;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.Map;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.ValueNode;
@@ -17,7 +17,7 @@ import org.dl4jpc.optim.internal.kernel.Tensor;
  * backprop's.
  */
 public final class ZeroDivergence extends Relaxation {
-  private final Map<ValueNode, Tensor> gradients = new IdentityHashMap<>();
+  private final Map<ValueNode, Tensor> gradients = new HashMap<>();
 
   public ZeroDivergence(Circuit circuit) {
     super(circuit);

@@ -33,12 +33,15 @@ final class CpuKernels extends PortableKernels {
       return;
     }
     out.resize(source.shape()).setOrder('c');
-    transpose(
-        Tensor.pointerTo(source).asBuffer(),
-        out.examples(),
-        out.length() / out.examples(),
-        out.floats());
-    Reference.reachabilityFence(source);
+    try {
+      transpose(
+          Tensor.pointerTo(source).asBuffer(),
+          out.examples(),
+          out.length() / out.examples(),
+          out.floats());
+    } finally {
+      Reference.reachabilityFence(source);
+    }
   }
 
   @Override

@@ -93,11 +93,10 @@ final class GuardedRun {
       throw atEnd;
     }
     return Suppliers.memoize(
-            () ->
-                circuit
-                    .readout()
-                    .report(outcome.steps(), outcome.converged().getAsBoolean(), finalEnergy))
-        ::get;
+        () ->
+            circuit
+                .readout()
+                .report(outcome.steps(), outcome.converged().getAsBoolean(), finalEnergy));
   }
 
   /** Checks the starting state, and returns the highest energy that inference may end with. */

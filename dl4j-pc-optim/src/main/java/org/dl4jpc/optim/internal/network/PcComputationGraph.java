@@ -106,7 +106,7 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
   @Override
   public ComputationGraph convertDataType(DataType type) {
     ComputationGraph converted = super.convertDataType(type);
-    return converted == this ? this : wrap(converted, recipe);
+    return converted instanceof PcNetwork ? converted : wrap(converted, recipe);
   }
 
   @Override

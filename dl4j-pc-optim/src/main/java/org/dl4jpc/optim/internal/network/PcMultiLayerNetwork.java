@@ -110,7 +110,7 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
   @Override
   public MultiLayerNetwork convertDataType(DataType type) {
     MultiLayerNetwork converted = super.convertDataType(type);
-    return converted == this ? this : wrap(converted, recipe);
+    return converted instanceof PcNetwork ? converted : wrap(converted, recipe);
   }
 
   @Override

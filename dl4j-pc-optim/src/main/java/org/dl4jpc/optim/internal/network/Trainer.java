@@ -13,6 +13,7 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
@@ -73,7 +74,7 @@ public final class Trainer {
     return Optional.ofNullable(lastReport).map(Supplier::get);
   }
 
-  /** Reads the model, again if DL4J has replaced a layer or its gradient view since. */
+  /** Reads the model, again if anything that the predictors hold on to has been replaced since. */
   @CanIgnoreReturnValue
   Engine prepare() {
     INDArray flatGradient = network.flatGradient();
@@ -81,6 +82,9 @@ public final class Trainer {
     for (Layer layer : Models.layers(network)) {
       Collections.addAll(
           basis, layer, layer.getGradientsViewArray(), layer.conf().getLayer().getIDropout());
+      if (layer.conf().getLayer() instanceof BaseLayer conf) {
+        Collections.addAll(basis, conf.getActivationFn(), conf.getWeightNoise());
+      }
     }
     List<Object> known = engine == null ? List.of() : engine.basis();
     if (engine == null

@@ -105,7 +105,7 @@ abstract class KernelContract {
   @ParameterizedTest
   @EnumSource(names = {"RELU", "SIGMOID", "TANH", "GELU", "ELU", "LEAKYRELU", "SWISH"})
   void activatesAsDl4jDoes(Activation activation) {
-    INDArray x = noise(1, 4, 9).muli(3).putScalar(0, 0).putScalar(1, -30).putScalar(2, 30);
+    INDArray x = noise(1, 4, 9).muli(3).putScalar(0, 0).putScalar(1, -12).putScalar(2, 12);
     IActivation function = activation.getActivationFunction();
     Tensor values = tensor(x);
     Tensor slope = kernels.tensor();

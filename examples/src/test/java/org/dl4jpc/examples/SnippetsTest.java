@@ -1,0 +1,113 @@
+package org.dl4jpc.examples;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Properties;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.deeplearning4j.arbiter.MultiLayerSpace;
+import org.deeplearning4j.arbiter.optimize.api.data.DataSource;
+import org.deeplearning4j.arbiter.optimize.api.termination.MaxCandidatesCondition;
+import org.deeplearning4j.arbiter.optimize.config.OptimizationConfiguration;
+import org.deeplearning4j.arbiter.scoring.impl.TestSetLossScoreFunction;
+import org.deeplearning4j.datasets.iterator.ExistingDataSetIterator;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.examples.data.ImageData;
+import org.dl4jpc.layers.GaussianOutputLayer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
+
+class SnippetsTest {
+  private static final ImageData DATA = ImageData.generated();
+
+  @TempDir Path folder;
+
+  private static DataSetIterator iterator() {
+    return new ExistingDataSetIterator(DATA.train().slice(0, 200).batches(20));
+  }
+
+  private static MultiLayerNetwork mlp() {
+    return (MultiLayerNetwork) ExampleModel.MLP.build(DATA.format(), 1);
+  }
+
+  @Test
+  void theSnippetsRun() throws IOException {
+    DataSet batch = iterator().next();
+    MultiLayerNetwork network = Snippets.swap(mlp(), iterator());
+    double score = network.score(batch);
+    assertThat(score).isLessThan(mlp().score(batch));
+    Snippets.inParallel(network, iterator());
+    assertThat(network.score(batch)).isLessThan(score);
+    MultiLayerNetwork resumed =
+        Snippets.saveAndResume(Snippets.strict().wrap(network), folder.resolve("model.zip"));
+    assertThat(Snippets.diagnose(resumed, batch).steps()).isEqualTo(20);
+    assertThat(Snippets.learnCauses(batch.getFeatures()).shape()).containsExactly(20, 8);
+  }
+
+  public static final class Digits implements DataSource {
+    private static final long serialVersionUID = 1L;
+
+    @Override
+    public void configure(Properties properties) {}
+
+    @Override
+    public Object trainData() {
+      return iterator();
+    }
+
+    @Override
+    public Object testData() {
+      return iterator();
+    }
+
+    @Override
+    public Class<?> getDataType() {
+      return DataSetIterator.class;
+    }
+  }
+
+  @Test
+  void theSweepSnippetRuns() {
+    MultiLayerSpace models =
+        new MultiLayerSpace.Builder()
+            .seed(1)
+            .layer(new GaussianOutputLayer.Builder().nIn(784).nOut(10).build())
+            .build();
+    var search =
+        new OptimizationConfiguration.Builder()
+            .dataSource(Digits.class, new Properties())
+            .scoreFunction(new TestSetLossScoreFunction())
+            .terminationConditions(new MaxCandidatesCondition(1));
+    assertThat(Snippets.sweep(models, search).numCandidatesCompleted()).isOne();
+  }
+
+  @Test
+  void everyJavaBlockInTheManualIsCompiledCode() throws IOException {
+    String compiled =
+        (Files.readString(Path.of("src/main/java/org/dl4jpc/examples/Snippets.java"))
+                + Files.readString(
+                    Path.of(
+                        "../integrations/spark/src/main/java/org/dl4jpc/spark/SparkMnist.java")))
+            .replaceAll("\\s", "");
+    List<String> blocks = new ArrayList<>();
+    try (Stream<Path> pages = Files.list(Path.of("../docs"))) {
+      for (Path page : Stream.concat(Stream.of(Path.of("../README.md")), pages).toList()) {
+        Pattern.compile("(?s)```java\n(.*?)```")
+            .matcher(Files.readString(page))
+            .results()
+            .forEach(block -> blocks.add(block.group(1)));
+      }
+    }
+    assertThat(blocks)
+        .hasSizeGreaterThan(6)
+        .allSatisfy(
+            block -> assertThat(compiled.contains(block.replaceAll("\\s", ""))).as(block).isTrue());
+  }
+}

@@ -1,0 +1,269 @@
+package org.dl4jpc.examples.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Locale;
+import java.util.stream.Stream;
+import java.util.zip.GZIPOutputStream;
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.layers.DenseLayer;
+import org.deeplearning4j.nn.conf.layers.OutputLayer;
+import org.deeplearning4j.util.ModelSerializer;
+import org.dl4jpc.examples.ExampleModel;
+import org.dl4jpc.examples.data.Images;
+import org.dl4jpc.optim.PcModelSerializer;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIf;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.api.ops.executioner.OpExecutioner;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.learning.config.Adam;
+import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
+
+class CommandLineTest {
+  private static final String TRAIN_IMAGES = "train-images-idx3-ubyte";
+  private static final String TRAIN_LABELS = "train-labels-idx1-ubyte";
+
+  @TempDir Path folder;
+
+  private record Outcome(int exitCode, String out, String err) {
+    void assertOneLineError(String... parts) {
+      assertThat(exitCode).isNotZero();
+      assertThat(err.lines()).hasSize(1);
+      assertThat(err).startsWith("Error: ").contains(parts);
+    }
+  }
+
+  private static byte[] idx(byte[] contents, int... sizes) {
+    ByteBuffer file =
+        ByteBuffer.allocate(4 + 4 * sizes.length + contents.length).putInt(0x800 + sizes.length);
+    Arrays.stream(sizes).forEach(file::putInt);
+    return file.put(contents).array();
+  }
+
+  private static byte[] gzip(byte[] contents) throws IOException {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (OutputStream out = new GZIPOutputStream(bytes)) {
+      out.write(contents);
+    }
+    return bytes.toByteArray();
+  }
+
+  /** 24 images of 16 × 16, bright in the top or the bottom half, under each usual kind of name. */
+  @BeforeEach
+  void writeData() throws IOException {
+    byte[] labels = new byte[24];
+    byte[] pixels = new byte[24 * 256];
+    for (int i = 0; i < labels.length; i++) {
+      labels[i] = (byte) (i % 2);
+      Arrays.fill(
+          pixels, i * 256 + labels[i] * 128, i * 256 + labels[i] * 128 + 128, (byte) (200 + i));
+    }
+    Files.write(folder.resolve(TRAIN_IMAGES), idx(pixels, 24, 16, 16));
+    Files.write(folder.resolve(TRAIN_LABELS + ".gz"), gzip(idx(labels, 24)));
+    Files.write(folder.resolve("t10k-images.idx3-ubyte"), gzip(idx(pixels, 24, 16, 16)));
+    Files.write(folder.resolve("t10k-labels.idx1-ubyte.gz"), idx(labels, 24));
+  }
+
+  private Outcome run(Object... arguments) {
+    PrintStream out = System.out;
+    PrintStream err = System.err;
+    ByteArrayOutputStream outBytes = new ByteArrayOutputStream();
+    ByteArrayOutputStream errBytes = new ByteArrayOutputStream();
+    System.setOut(new PrintStream(outBytes, true, StandardCharsets.UTF_8));
+    System.setErr(new PrintStream(errBytes, true, StandardCharsets.UTF_8));
+    try {
+      int exitCode =
+          Main.run(
+              Stream.concat(Arrays.stream(arguments), Stream.of("--data", folder))
+                  .map(String::valueOf)
+                  .toArray(String[]::new));
+      return new Outcome(
+          exitCode,
+          outBytes.toString(StandardCharsets.UTF_8),
+          errBytes.toString(StandardCharsets.UTF_8));
+    } finally {
+      System.setOut(out);
+      System.setErr(err);
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(ExampleModel.class)
+  void trainsEachModelBesideItsTwin(ExampleModel model) {
+    Outcome outcome =
+        run(
+            "--model",
+            model.name().toLowerCase(Locale.ROOT),
+            "--batch",
+            2,
+            "--epochs",
+            3,
+            "--rate",
+            0.5,
+            "--steps",
+            12,
+            "--path-shortcut");
+    assertThat(outcome.exitCode()).as(outcome.err()).isZero();
+    assertThat(outcome.out())
+        .contains("IDX files in " + folder, "inferenceRate 0.5")
+        .containsPattern("Predictive coding +100.00")
+        .containsPattern("Backprop +100.00");
+    assertThat(outcome.err())
+        .as("progress without a terminal")
+        .doesNotContain("\r", "\u001b")
+        .contains("epoch 3/3");
+  }
+
+  @Test
+  void aBadIdxFileGetsOneLineThatNamesIt() throws IOException {
+    Path images = folder.resolve(TRAIN_IMAGES);
+    byte[] whole = Files.readAllBytes(images);
+    Files.write(images, Arrays.copyOf(whole, 500));
+    run().assertOneLineError(TRAIN_IMAGES, "cut off");
+    Files.write(images, Arrays.copyOf(gzip(whole), 40));
+    run().assertOneLineError(TRAIN_IMAGES, "cut off");
+    Files.write(images, new byte[0]);
+    run().assertOneLineError(TRAIN_IMAGES, "cut off");
+    Files.write(images, idx(new byte[9], 1000, 1000, 1000));
+    run().assertOneLineError(TRAIN_IMAGES, "claims 1000000000 bytes");
+    Files.write(images, idx(new byte[9], Integer.MAX_VALUE, Integer.MAX_VALUE, -4));
+    run().assertOneLineError(TRAIN_IMAGES, "limit of 1 GiB");
+    Files.write(images, idx(new byte[24], 24));
+    run().assertOneLineError(TRAIN_IMAGES, "not an IDX file of images");
+    Files.write(images, idx(new byte[256], 1, 16, 16));
+    run().assertOneLineError(TRAIN_LABELS, "24 labels", "1 images");
+    Files.write(images, idx(new byte[24 * 4], 24, 2, 2));
+    run().assertOneLineError("t10k-images", "16 x 16", "2 x 2");
+    Files.delete(images);
+    run().assertOneLineError(TRAIN_IMAGES, "is missing");
+  }
+
+  @Test
+  void aBadOptionGetsOneLine() {
+    run("--rate", -1).assertOneLineError("inferenceRate is -1.0");
+    run("--steps", "many").assertOneLineError("--steps", "many");
+    run("--rule", "fancy").assertOneLineError("fancy", "ERROR_BASED");
+    run("--solver", "adam").assertOneLineError("no meaning for the rule FIXED_PREDICTION");
+    run("--batch", 0).assertOneLineError("--batch is 0");
+    run("--rate", 3).assertOneLineError("Inference diverged");
+    run("--steps", 3, "sweep").assertOneLineError("--steps", "no effect");
+    run("reproduce", "illusion").assertOneLineError("Remove --data");
+    run("--out", folder.resolve(TRAIN_IMAGES)).assertOneLineError("is a file");
+  }
+
+  @Test
+  @EnabledIf("onCpu")
+  void cudaWithoutAGpuGetsOneSentence() {
+    run("--cuda").assertOneLineError("No usable CUDA GPU");
+  }
+
+  static boolean onCpu() {
+    return Nd4j.getExecutioner().type() == OpExecutioner.ExecutionerType.NATIVE_CPU;
+  }
+
+  private Path configuration(String layerName, int inputs, int classes) throws IOException {
+    String json =
+        new NeuralNetConfiguration.Builder()
+            .seed(2)
+            .updater(new Adam())
+            .list(
+                new DenseLayer.Builder().name(layerName).nIn(inputs).nOut(8).dropOut(0.9).build(),
+                new OutputLayer.Builder(LossFunction.MCXENT)
+                    .activation(Activation.SOFTMAX)
+                    .nOut(classes)
+                    .build())
+            .build()
+            .toJson();
+    return Files.writeString(folder.resolve("own.json"), "\uFEFF" + json.replace("\n", "\r\n"));
+  }
+
+  @Test
+  void aResumedCheckpointEqualsAnUnbrokenRunAndIsNeverOverwritten() throws IOException {
+    Path json = configuration("hidden", 256, 10);
+    Path half = folder.resolve("half/model.zip");
+    assertThat(
+            run("--from", json, "--rule", "strict", "--epochs", 2, "--out", folder.resolve("whole"))
+                .exitCode())
+        .isZero();
+    assertThat(
+            run("--from", json, "--rule", "strict", "--epochs", 1, "--out", half.getParent())
+                .exitCode())
+        .isZero();
+    byte[] before = Files.readAllBytes(half);
+    run("--from", half, "--out", half.getParent()).assertOneLineError("overwrite");
+    assertThat(run("--from", half, "--epochs", 1, "--out", folder.resolve("rest")).out())
+        .contains("PC settings: STRICT");
+    assertThat(half).hasBinaryContent(before);
+    assertThat(
+            PcModelSerializer.load(folder.resolve("rest/model.zip"))
+                .params()
+                .distance1(PcModelSerializer.load(folder.resolve("whole/model.zip")).params()))
+        .isZero();
+  }
+
+  @Test
+  void aModelThatDoesNotFitGetsBothShapes() throws IOException {
+    run("--from", configuration("hidden", 100, 10)).assertOneLineError("[n, 100]", "[n, 256]");
+    run("--from", configuration("hidden", 256, 4)).assertOneLineError("[n, 4]", "[n, 10]");
+    run("--from", folder.resolve(TRAIN_IMAGES))
+        .assertOneLineError(TRAIN_IMAGES, "not a DL4J model");
+    Path stock = folder.resolve("stock.zip");
+    ModelSerializer.writeModel(
+        ExampleModel.RESNET.build(new Images.Format(28, 28, 10), 1), stock.toFile(), true);
+    run("--from", stock).assertOneLineError("[n, 784]", "[n, 256]");
+  }
+
+  @Test
+  void aLayersNameStaysText() throws IOException {
+    Path out = folder.resolve("out");
+    assertThat(
+            run(
+                    "--from",
+                    configuration("=1+1,<script>x</script>", 256, 10),
+                    "--epochs",
+                    1,
+                    "--out",
+                    out)
+                .exitCode())
+        .isZero();
+    assertThat(Files.readString(out.resolve("report.html")))
+        .contains("&lt;script&gt;", "data:image/png")
+        .doesNotContain("<script", "http");
+    assertThat(Files.readString(out.resolve("layers.csv")))
+        .contains("\"'=1+1,<script>x</script>\",1,");
+  }
+
+  @Test
+  void aSweepRanksItsCandidatesAndWritesTheBest() throws IOException {
+    Outcome outcome = run("sweep", "--candidates", 2, "--parallel", 2, "--out", folder);
+    assertThat(outcome.out())
+        .as(outcome.err())
+        .contains("Validation accuracy", "the winner", "the default settings");
+    assertThat(Files.readAllLines(folder.resolve("sweep.csv"))).hasSize(3);
+    assertThat(folder.resolve("sweep.png")).isNotEmptyFile();
+    assertThat(run("--from", folder.resolve("best.zip"), "--epochs", 1).exitCode()).isZero();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"mnist", "generative", "hierarchy", "lateral"})
+  void anExperimentOnImagesPrintsItsFigures(String name) {
+    Outcome outcome = run("reproduce", name, "--epochs", 1, "--out", folder);
+    assertThat(outcome.exitCode()).as(outcome.err()).isZero();
+    assertThat(outcome.out()).contains("Published or exact", "Wrote ");
+  }
+}

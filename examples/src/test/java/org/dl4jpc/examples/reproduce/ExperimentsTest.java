@@ -1,0 +1,62 @@
+package org.dl4jpc.examples.reproduce;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import org.dl4jpc.examples.data.ImageData;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The experiments that make their own data, against the published figures and closed forms. */
+class ExperimentsTest {
+  @TempDir Path folder;
+
+  private List<Double> figuresOf(Experiment experiment) throws IOException {
+    Lab lab = new Lab(ImageData::generated, Optional.empty(), folder);
+    experiment.run(lab);
+    assertThat(folder.resolve(experiment.name().toLowerCase(Locale.ROOT) + ".png"))
+        .isNotEmptyFile();
+    return List.copyOf(lab.values().values());
+  }
+
+  private static void assertNear(List<Double> figures, double tolerance, double... expected) {
+    assertThat(figures.stream().mapToDouble(Double::doubleValue).toArray())
+        .containsExactly(expected, within(tolerance));
+  }
+
+  @Test
+  void angles() throws IOException {
+    List<Double> medians = figuresOf(Experiment.ANGLES);
+    assertNear(medians, 0.05, 10.9, 1.4, 0.04);
+    assertThat(medians.get(2)).isBetween(0.035, 0.045);
+  }
+
+  @Test
+  void association() throws IOException {
+    assertNear(figuresOf(Experiment.ASSOCIATION), 0.03, 1, 1, 0.8, 0.8, 1.25, 1.25);
+  }
+
+  @Test
+  void illusion() throws IOException {
+    assertNear(figuresOf(Experiment.ILLUSION), 5e-4, 0.624, 0.254);
+  }
+
+  @Test
+  void kalman() throws IOException {
+    List<Double> figures = figuresOf(Experiment.KALMAN);
+    assertThat(figures.get(0)).isLessThan(1e-6);
+    assertThat(figures.get(3)).isBetween(0.99, 1.1);
+  }
+
+  @Test
+  void theLinearHierarchyFindsThePosteriorAndThePrincipalSubspace() {
+    Lab lab = new Lab(ImageData::generated, Optional.empty(), folder);
+    Hierarchy.linearCase(lab);
+    assertNear(List.copyOf(lab.values().values()), 1e-3, 0, 0);
+  }
+}
