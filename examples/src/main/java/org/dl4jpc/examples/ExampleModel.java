@@ -11,10 +11,8 @@ import org.deeplearning4j.nn.conf.layers.ActivationLayer;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
-import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
 import org.deeplearning4j.nn.conf.layers.LSTM;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
-import org.deeplearning4j.nn.conf.layers.PoolingType;
 import org.deeplearning4j.nn.conf.layers.SubsamplingLayer;
 import org.deeplearning4j.nn.conf.layers.recurrent.LastTimeStep;
 import org.deeplearning4j.nn.graph.ComputationGraph;
@@ -108,7 +106,7 @@ public enum ExampleModel {
     }
     return new ComputationGraph(
         graph
-            .addLayer("pool", new GlobalPoolingLayer.Builder(PoolingType.AVG).build(), trunk)
+            .addLayer("pool", pooling("pool"), trunk)
             .addLayer("output", output, "pool")
             .setOutputs("output")
             .build());

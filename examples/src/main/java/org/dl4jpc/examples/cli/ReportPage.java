@@ -63,7 +63,7 @@ record ReportPage(String model, ImageData data, PcOptimizer optimizer, Diagnosis
         optimizer.rule().uses(Rule.Setting.SOLVER)
             ? "The values descend the energy."
             : "Under this rule the energy is not descended: it grows as errors spread, and levels"
-                + " off.";
+                + " off once they converge.";
 
     return "<!DOCTYPE html>\n"
         + html(

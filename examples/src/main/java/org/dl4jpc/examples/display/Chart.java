@@ -4,6 +4,8 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.awt.BasicStroke;
 import java.awt.Color;
 import java.io.IOException;
+import java.math.BigDecimal;
+import java.math.MathContext;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -50,7 +52,11 @@ public final class Chart {
         .setSeriesColors(PALETTE)
         .setLegendPosition(Styler.LegendPosition.OutsideE)
         .setMarkerSize(6);
-    chart.getStyler().setLocale(Locale.ROOT);
+    chart
+        .getStyler()
+        .setLocale(Locale.ROOT)
+        .setyAxisTickLabelsFormattingFunction(
+            y -> tickLabel(!logarithmic && Math.abs(y) < 1e-15 ? 0 : y));
   }
 
   /** Makes the vertical axis logarithmic. Call it first; points at zero are then left out. */
@@ -163,5 +169,10 @@ public final class Chart {
         .setxAxisTickLabelsFormattingFunction(
             x -> Math.abs(x - Math.rint(x)) < 1e-9 ? labels.apply((int) Math.rint(x)) : " ");
     return this;
+  }
+
+  private static String tickLabel(double value) {
+    BigDecimal rounded = new BigDecimal(value, new MathContext(6)).stripTrailingZeros();
+    return Math.abs(value) >= 1e-4 ? rounded.toPlainString() : rounded.toString();
   }
 }

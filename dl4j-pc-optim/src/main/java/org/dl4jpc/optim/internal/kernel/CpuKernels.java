@@ -13,7 +13,15 @@ import org.nd4j.linalg.factory.Nd4j;
 final class CpuKernels extends PortableKernels {
   private static final int TRANSPOSE_TILE = 32;
 
+  private static final int CHUNK = 2048;
+
   private final Tensor patches = tensor();
+  private final CpuActivations activations = new CpuActivations();
+
+  /** The JIT vectorises loops over arrays but not over buffers, which is worth two copies. */
+  private final float[] left = new float[CHUNK];
+
+  private final float[] right = new float[CHUNK];
 
   CpuKernels() {
     super(DataType.FLOAT);
@@ -81,13 +89,19 @@ final class CpuKernels extends PortableKernels {
 
   @Override
   public void combine(double a, Tensor x, double b, Tensor y, Tensor out) {
-    FloatBuffer xs = x.floats();
-    FloatBuffer ys = y.floats();
-    FloatBuffer results = out.resizeLike(x).floats();
-    float first = (float) a;
-    float second = (float) b;
-    for (int i = 0, length = x.length(); i < length; i++) {
-      results.put(i, first * xs.get(i) + second * ys.get(i));
+    out.resizeLike(x);
+    for (int from = 0; from < x.length(); from += CHUNK) {
+      int length = Math.min(CHUNK, x.length() - from);
+      x.floats().get(from, left, 0, length);
+      y.floats().get(from, right, 0, length);
+      combineChunk((float) a, left, (float) b, right, length);
+      out.floats().put(from, left, 0, length);
+    }
+  }
+
+  private static void combineChunk(float a, float[] xs, float b, float[] ys, int length) {
+    for (int i = 0; i < length; i++) {
+      xs[i] = a * xs[i] + b * ys[i];
     }
   }
 
@@ -115,7 +129,7 @@ final class CpuKernels extends PortableKernels {
 
   @Override
   public void activate(IActivation function, Tensor x, Tensor out, Tensor slope) {
-    if (!CpuActivations.apply(function, x, out.resizeLike(x), slope.resizeLike(x))) {
+    if (!activations.apply(function, x, out.resizeLike(x), slope.resizeLike(x))) {
       super.activate(function, x, out, slope);
     }
   }

@@ -156,6 +156,12 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
   }
 
   @Override
+  public void clear() {
+    super.clear();
+    featureMasks = null;
+  }
+
+  @Override
   public void clearLayersStates() {
     super.clearLayersStates();
     featureMasks = null;

@@ -1,6 +1,8 @@
 package org.dl4jpc.optim.internal.kernel;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.dl4jpc.optim.testing.Batches.noise;
 import static org.dl4jpc.optim.testing.Checks.assertClose;
 import static org.dl4jpc.optim.testing.Checks.onPortableKernels;
@@ -9,6 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIf;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.nd4j.linalg.activations.impl.ActivationSigmoid;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.api.ops.executioner.OpExecutioner;
@@ -48,5 +51,25 @@ class CpuKernelsTest extends KernelContract {
             Blas.Block.whole(out, false))
         .runInTiles(true);
     assertClose(kernels.toArray(out), a.mmul(b).transpose().add(noise(3, 70, 150)), 3e-6);
+  }
+
+  @Test
+  void theSigmoidIsAccurateOverTheWholeRangeAndKeepsNaN() {
+    INDArray x = Nd4j.linspace(DataType.FLOAT, -700, 1401, 1).muli(0.1).reshape(1, -1);
+    Tensor values = tensor(x);
+    kernels.activate(new ActivationSigmoid(), values, values, kernels.tensor());
+    for (int i = 0; i < x.length(); i++) {
+      assertThat(values.flat().getDouble(i))
+          .isCloseTo(
+              1 / (1 + Math.exp(-x.getDouble(i))),
+              withinPercentage(Math.abs(x.getDouble(i)) < 10 ? 2e-4 : 3e-3));
+    }
+    Tensor extremes =
+        tensor(
+            Nd4j.createFromArray(new float[][] {{Float.NaN, Float.MAX_VALUE, -Float.MAX_VALUE}}));
+    kernels.activate(new ActivationSigmoid(), extremes, extremes, kernels.tensor());
+    assertThat(extremes.flat().getFloat(0)).isNaN();
+    assertThat(new float[] {extremes.flat().getFloat(1), extremes.flat().getFloat(2)})
+        .containsExactly(new float[] {1, 0}, within(1e-30f));
   }
 }
