@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Locale;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.distribution.OrthogonalDistribution;
-import org.deeplearning4j.nn.conf.dropout.Dropout;
+import org.deeplearning4j.nn.conf.dropout.GaussianDropout;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.nn.weights.WeightInitDistribution;
@@ -51,10 +51,14 @@ final class Load {
     }
   }
 
-  /** Dropout takes one of the layers through the general predictor. */
+  /** Gaussian dropout takes one of the layers through the general predictor. */
   private static MultiLayerNetwork mixed() {
     MultiLayerNetwork network = Workload.mlp(64, 64, 3);
-    network.getLayerWiseConfigurations().getConf(1).getLayer().setIDropout(new Dropout(0.9));
+    network
+        .getLayerWiseConfigurations()
+        .getConf(1)
+        .getLayer()
+        .setIDropout(new GaussianDropout(0.1));
     network.init();
     return network;
   }

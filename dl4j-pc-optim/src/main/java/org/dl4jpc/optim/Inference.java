@@ -93,7 +93,8 @@ public final class Inference {
    * Relaxes all that is free.
    *
    * @throws IllegalArgumentException if the rule is neither {@link Rule#STRICT} nor {@link
-   *     Rule#INCREMENTAL}, a shape does not fit, or nothing is left to infer
+   *     Rule#INCREMENTAL}, a clamp has the wrong shape, or nothing is left to infer
+   * @throws org.deeplearning4j.exception.DL4JInvalidInputException if an input does not fit
    */
   public Result run() {
     if (optimizer.rule() != Rule.STRICT && optimizer.rule() != Rule.INCREMENTAL) {

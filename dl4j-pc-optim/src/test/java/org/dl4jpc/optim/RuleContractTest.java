@@ -27,6 +27,7 @@ import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.conf.BackpropType;
+import org.deeplearning4j.nn.conf.dropout.GaussianDropout;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.optimize.listeners.CollectScoresListener;
@@ -95,10 +96,11 @@ class RuleContractTest {
   @ParameterizedTest
   @MethodSource("optimizers")
   void scoreNoiseAndRunningStatisticsAreThoseOfOneForwardPass(PcOptimizer optimizer) {
-    MultiLayerNetwork stock = noisyMlp(base());
+    // Plain dropout has a tuned path, and Gaussian dropout takes the general one.
+    MultiLayerNetwork stock = noisyMlp(base().dropOut(new GaussianDropout(0.1)));
     train(stock, rows(1));
     RandomState afterBackprop = RandomState.current();
-    MultiLayerNetwork wrapped = optimizer.wrap(noisyMlp(base()));
+    MultiLayerNetwork wrapped = optimizer.wrap(noisyMlp(base().dropOut(new GaussianDropout(0.1))));
     train(wrapped, rows(1));
     assertThat(RandomState.current()).isEqualTo(afterBackprop);
     assertThat(wrapped.score()).isCloseTo(stock.score(), within(1e-12));

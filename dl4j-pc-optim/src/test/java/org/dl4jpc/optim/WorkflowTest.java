@@ -47,6 +47,7 @@ import org.deeplearning4j.earlystopping.saver.LocalFileModelSaver;
 import org.deeplearning4j.earlystopping.scorecalc.DataSetLossCalculator;
 import org.deeplearning4j.earlystopping.termination.MaxEpochsTerminationCondition;
 import org.deeplearning4j.earlystopping.trainer.EarlyStoppingTrainer;
+import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.GradientNormalization;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -252,13 +253,16 @@ class WorkflowTest {
                     dense(4),
                     new FrozenLayerWithBackprop(dense(4)),
                     softmax(3)));
-    List<INDArray> before =
-        Arrays.stream(network.getLayers()).map(layer -> layer.params().dup()).toList();
-    train(network, rows(1), rows(2), rows(3));
-    assertThat(
-            IntStream.range(0, 4)
-                .map(i -> network.getLayer(i).params().distance1(before.get(i)) == 0 ? 0 : 1))
-        .containsExactly(0, 1, 0, 1);
+    for (Model model : List.of(network.toComputationGraph(), network)) {
+      Layer[] layers =
+          model instanceof ComputationGraph graph ? graph.getLayers() : network.getLayers();
+      List<INDArray> before = Arrays.stream(layers).map(layer -> layer.params().dup()).toList();
+      train(model, rows(1), rows(2), rows(3));
+      assertThat(
+              IntStream.range(0, 4)
+                  .map(i -> layers[i].params().distance1(before.get(i)) == 0 ? 0 : 1))
+          .containsExactly(0, 1, 0, 1);
+    }
   }
 
   @Test

@@ -46,11 +46,24 @@ final class ModelFile {
       zipped = in.read() == 'P' && in.read() == 'K';
     }
     optimizer = zipped ? PcModelSerializer.optimizerIn(path) : Optional.empty();
-    if (!zipped && Files.size(path) > MOST_JSON_BYTES) {
+    if (zipped) {
+      warnOfNormalizer();
+    } else if (Files.size(path) > MOST_JSON_BYTES) {
       throw new IOException(
           path
               + " is not a saved model, and is past the limit of 16 MiB for a configuration. Check"
               + " the path.");
+    }
+  }
+
+  private void warnOfNormalizer() throws IOException {
+    try (FileSystem zip = FileSystems.newFileSystem(path)) {
+      if (Files.exists(zip.getPath(ModelSerializer.NORMALIZER_BIN))) {
+        System.err.println(
+            "Warning: the normalizer in "
+                + path
+                + " is not applied or saved again. The model gets pixels in [0, 1].");
+      }
     }
   }
 
@@ -93,12 +106,6 @@ final class ModelFile {
                       new String(
                           Files.readAllBytes(zip.getPath(ModelSerializer.CONFIGURATION_JSON)),
                           StandardCharsets.UTF_8)));
-      if (Files.exists(zip.getPath(ModelSerializer.NORMALIZER_BIN))) {
-        System.err.println(
-            "Warning: the normalizer in "
-                + path
-                + " is not applied or saved again. The model gets pixels in [0, 1].");
-      }
       return graph
           ? ModelSerializer.restoreComputationGraph(path.toFile())
           : ModelSerializer.restoreMultiLayerNetwork(path.toFile());

@@ -109,7 +109,13 @@ final class TrainCommand implements Callable<Integer> {
       PcModelSerializer.save(network, out.resolve(MODEL_FILE));
     }
     if (!noTwin) {
-      histories.put("Backprop", training.run("Backprop", stock(models.get()), epochs));
+      try {
+        histories.put("Backprop", training.run("Backprop", stock(models.get()), epochs));
+      } catch (IllegalStateException refusal) {
+        // Some custom layers mean nothing under backprop, which must not cost the PC run its
+        // report.
+        System.err.println("Warning: there is no backprop twin. " + refusal.getMessage());
+      }
     }
 
     Table results = new Table("Trainer", "Test accuracy, %", "Training time, s");

@@ -121,11 +121,7 @@ public final class Circuit {
       stages.get(i).load(inputs[i], masks == null ? null : masks[i]);
     }
     for (Stage stage : stages) {
-      try {
-        stage.feedForward(pass);
-      } catch (RuntimeException e) {
-        throw Faults.rejectedInput(stage, e);
-      }
+      stage.feedForward(pass);
     }
   }
 

@@ -127,7 +127,11 @@ final class Stage {
         tuned.begin(pass);
       }
       predictor = tuned != null && tuned.accepts(inputValues()) ? tuned : choice.general();
-      predict();
+      try {
+        predict();
+      } catch (RuntimeException e) {
+        throw Faults.rejectedInput(this, e);
+      }
       @Nullable Mask[] masks = Arrays.stream(inputs).map(input -> input.mask).toArray(Mask[]::new);
       mask =
           Arrays.stream(masks).allMatch(Objects::isNull) ? null : choice.general().maskAfter(masks);

@@ -12,6 +12,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.gradient.Gradient;
@@ -152,6 +153,10 @@ public final class Trainer {
     if (Arrays.asList(inputs).contains(null)) {
       throw new IllegalStateException(
           "The network has no input. Call fit, or set the input and labels first.");
+    }
+    if (Arrays.stream(inputs).anyMatch(input -> input.isEmpty() || input.length() == 0)) {
+      throw new DL4JInvalidInputException(
+          "An input of the minibatch is empty. Give it at least one example.");
     }
     if (Arrays.stream(labels).allMatch(Objects::isNull)
         && circuit.topology().parts().stream().anyMatch(Part::needsLabels)) {

@@ -21,6 +21,7 @@ abstract class AffinePredictor implements TunedPredictor {
   private final Map<String, INDArray> gradient;
   private final @Nullable Tensor bias;
   private final @Nullable Tensor biasGradient;
+  private final InputDropout dropout;
   private final Nonlinearity nonlinearity;
   private final Tensor spare;
   private Tensor input;
@@ -40,6 +41,7 @@ abstract class AffinePredictor implements TunedPredictor {
             ? null
             : Tensor.over(layer.getParam(DefaultParamInitializer.BIAS_KEY), outputs);
     biasGradient = biasView == null ? null : Tensor.over(biasView, outputs);
+    dropout = new InputDropout(layer, kernels);
     nonlinearity = new Nonlinearity(activation, kernels);
     input = spare;
   }
@@ -51,8 +53,13 @@ abstract class AffinePredictor implements TunedPredictor {
   abstract void correlate(Tensor x, Tensor error);
 
   @Override
+  public void begin(Pass pass) {
+    dropout.begin(pass);
+  }
+
+  @Override
   public void predict(Tensor[] inputs, Tensor prediction) {
-    input = inputs[0];
+    input = dropout.apply(inputs[0]);
     map(input, prediction);
     prediction.setOrder('c');
     if (bias != null) {
@@ -63,7 +70,9 @@ abstract class AffinePredictor implements TunedPredictor {
 
   @Override
   public void sendBack(Tensor error, @Nullable Tensor[] inputErrors) {
-    mapBack(nonlinearity.before(error, spare), requireNonNull(inputErrors[0]).resizeLike(input));
+    Tensor inputError = requireNonNull(inputErrors[0]).resizeLike(input);
+    mapBack(nonlinearity.before(error, spare), inputError);
+    dropout.applyBack(inputError);
   }
 
   @Override

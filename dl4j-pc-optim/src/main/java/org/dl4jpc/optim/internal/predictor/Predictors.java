@@ -188,8 +188,9 @@ public final class Predictors {
    * A wrapper answers with the configuration of the layer inside, and so must be ruled out first.
    */
   private static boolean isPlain(Layer layer) {
+    var conf = layer.conf().getLayer();
     return Layers.unwrapOnce(layer) == layer
-        && (Layers.isQuiet(layer) || ignoresNoise(layer.conf().getLayer()));
+        && (Layers.isQuiet(layer) || InputDropout.covers(conf) || ignoresNoise(conf));
   }
 
   /** A network-wide dropout setting reaches these layers too, and DL4J does not apply it. */

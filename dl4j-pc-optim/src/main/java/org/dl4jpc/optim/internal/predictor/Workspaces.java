@@ -44,6 +44,11 @@ public final class Workspaces {
         .build();
   }
 
+  /** For a caller that has opened the {@link Scratch} workspace itself. */
+  static LayerWorkspaceMgr inScratch() {
+    return manager(WorkspaceMode.ENABLED, Scratch.NAME);
+  }
+
   /** Runs a minibatch. Arrays that the work makes by itself belong to no workspace. */
   public <T> T duringMinibatch(Supplier<T> work) {
     try (MemoryWorkspace held = holding.notifyScopeEntered(ArrayType.ACTIVATIONS);

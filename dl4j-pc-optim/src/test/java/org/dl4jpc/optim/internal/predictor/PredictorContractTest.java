@@ -145,6 +145,14 @@ class PredictorContractTest {
                     "batch norm of images",
                     IMAGES,
                     () -> new BatchNormalization.Builder().gamma(0.5).build()),
+                new Subject(
+                    "dense with dropout",
+                    ROWS,
+                    () -> new DenseLayer.Builder().nOut(4).dropOut(0.6).build()),
+                new Subject(
+                    "convolution with dropout",
+                    IMAGES,
+                    () -> new ConvolutionLayer.Builder(2, 2).nOut(2).dropOut(0.6).build()),
                 new Subject("value layer", ROWS, ValueLayer::new),
                 new Subject("cross-entropy", ROWS, () -> softmax(3)),
                 new Subject(
@@ -256,6 +264,7 @@ class PredictorContractTest {
     return workspaces.duringMinibatch(
         () -> {
           Map<String, INDArray> results = new TreeMap<>();
+          Nd4j.getRandom().setSeed(3);
           predictor.begin(new Pass((int) shape[0], true, false, true, workspaces));
           for (int round = 0; round < 2; round++) {
             for (int i = 0; i < inputs.length; i++) {
