@@ -40,14 +40,14 @@ class ZooTest {
             () ->
                 ResNet50.builder()
                     .numClasses(3)
-                    .inputShape(new int[] {3, 64, 64})
+                    .inputShape(new int[] {3, 133, 133}) // The least that its last pooling fits.
                     .weightInit(new WeightInitXavier())
                     .updater(slow)
                     .seed(7)
                     .build(),
             3,
-            64,
-            64),
+            133,
+            133),
         zoo(
             "SqueezeNet",
             () ->
