@@ -111,7 +111,7 @@ public final class RelaxedDenseLayer extends CustomLayer {
 
     /**
      * Whether the error is xΨ − μ, for a learned matrix Ψ, in place of x − μ. The layer's output is
-     * then μΨ⁻¹, the value that leaves no error. False unless set.
+     * then μΨ⁻¹, the value that leaves no error. Ψ is held near a rotation. False unless set.
      */
     public Builder errorConnections(boolean learned) {
       errorConnections = learned;

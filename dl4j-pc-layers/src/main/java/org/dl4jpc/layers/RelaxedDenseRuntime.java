@@ -67,6 +67,19 @@ final class RelaxedDenseRuntime extends CustomRuntime<RelaxedDenseLayer> impleme
         backpropDropOutIfPresent(workspaces.leverageTo(ArrayType.ACTIVATION_GRAD, inputError)));
   }
 
+  /**
+   * F is least when Ψ and μ vanish, so plain descent makes Ψ singular. One Newton step toward the
+   * nearest rotation turns each singular value s into (s + 1/s) / 2, which is never below 1.
+   */
+  @Override
+  public void applyConstraints(int iteration, int epoch) {
+    super.applyConstraints(iteration, epoch);
+    if (layerConf().isErrorConnections()) {
+      INDArray connections = connections();
+      connections.addi(HostMatrices.inverse(connections).transpose()).divi(2);
+    }
+  }
+
   @Override
   public OptionalDouble uniformPrecision() {
     return layerConf().isErrorConnections() ? OptionalDouble.empty() : OptionalDouble.of(1);

@@ -37,6 +37,7 @@ import org.junit.jupiter.api.Test;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
+import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.indexing.NDArrayIndex;
 import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.learning.config.Sgd;
@@ -111,6 +112,25 @@ class CustomLayerTrainingTest {
                     softmax(3)));
     train(network, Collections.nCopies(100, rows(1).toMultiDataSet()));
     assertThat(Precision.matrixOf(network.getLayer(1)).getDouble(0, 0)).isBetween(3.9, 4.0);
+  }
+
+  @Test
+  void errorConnectionsLearnAndStayNearARotation() {
+    MultiLayerNetwork network =
+        rule(Rule.STRICT)
+            .steps(5)
+            .build()
+            .wrap(
+                chain(
+                    base().updater(new Adam(0.02)),
+                    FOUR,
+                    new RelaxedDenseLayer.Builder().nOut(3).errorConnections(true).build(),
+                    softmax(3)));
+    INDArray connections = network.getParam("0_Psi");
+    INDArray start = connections.dup();
+    train(network, Collections.nCopies(40, rows(1).toMultiDataSet()));
+    assertThat(connections.distance2(start)).isGreaterThan(0.1);
+    assertClose(connections.transpose().mmul(connections), Nd4j.eye(3), 0.01);
   }
 
   @Test
