@@ -4,11 +4,10 @@ import java.lang.management.ManagementFactory;
 import java.util.List;
 import java.util.Locale;
 import org.deeplearning4j.nn.api.Model;
-import org.deeplearning4j.nn.conf.distribution.OrthogonalDistribution;
 import org.deeplearning4j.nn.conf.dropout.GaussianDropout;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
-import org.deeplearning4j.nn.weights.WeightInitDistribution;
+import org.deeplearning4j.nn.weights.WeightInitIdentity;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
 import org.nd4j.linalg.activations.impl.ActivationTanH;
@@ -69,15 +68,14 @@ final class Load {
         new DataSet(Nd4j.rand(DataType.FLOAT, 128, 64), Workload.MLP_128.minibatch(1).getLabels());
     double before = settledResident();
     MultiLayerNetwork deep = Workload.mlp(64, 64, depth);
-    // Orthogonal weights and tanh keep errors from shrinking to subnormal numbers, which are slow.
+    // Identity weights and tanh keep errors from shrinking to subnormal numbers, which are slow.
     deep.getLayerWiseConfigurations()
         .getConfs()
         .subList(0, depth)
         .forEach(
             conf -> {
               ((BaseLayer) conf.getLayer()).setActivationFn(new ActivationTanH());
-              ((BaseLayer) conf.getLayer())
-                  .setWeightInitFn(new WeightInitDistribution(new OrthogonalDistribution(1)));
+              ((BaseLayer) conf.getLayer()).setWeightInitFn(new WeightInitIdentity());
             });
     deep.init();
     PcOptimizer.Builder settings =
