@@ -55,15 +55,16 @@ public final class Chart {
     chart
         .getStyler()
         .setLocale(Locale.ROOT)
-        .setyAxisTickLabelsFormattingFunction(
-            y -> tickLabel(!logarithmic && Math.abs(y) < 1e-15 ? 0 : y));
+        .setyAxisTickLabelsFormattingFunction(y -> tickLabel(Math.abs(y) < 1e-15 ? 0 : y));
   }
 
   /** Makes the vertical axis logarithmic. Call it first; points at zero are then left out. */
   @CanIgnoreReturnValue
   public Chart logarithmic() {
     logarithmic = true;
-    chart.getStyler().setYAxisLogarithmic(true);
+    // With a formatting function, XChart spaces the labels linearly, whatever the axis.
+    chart.getStyler().setYAxisLogarithmic(true).setyAxisTickLabelsFormattingFunction(null);
+
     return this;
   }
 
@@ -134,6 +135,16 @@ public final class Chart {
 
   /** The chart as a PNG file's bytes. */
   public byte[] png() throws IOException {
+    if (logarithmic && !isEmpty()) {
+      // Only powers of ten get labels, so the axis spans whole decades.
+      var all = chart.getSeriesMap().values();
+      double low = all.stream().mapToDouble(XYSeries::getYMin).min().orElseThrow();
+      double high = all.stream().mapToDouble(XYSeries::getYMax).max().orElseThrow();
+      chart
+          .getStyler()
+          .setYAxisMin(Math.pow(10, Math.floor(Math.log10(low))))
+          .setYAxisMax(Math.pow(10, Math.floor(Math.log10(high)) + 1));
+    }
     return BitmapEncoder.getBitmapBytes(chart, BitmapEncoder.BitmapFormat.PNG);
   }
 
