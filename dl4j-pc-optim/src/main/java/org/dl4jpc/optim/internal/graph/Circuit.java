@@ -5,7 +5,9 @@ import static java.util.Objects.requireNonNull;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Model;
@@ -27,6 +29,7 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 public final class Circuit {
   private final Kernels kernels;
   private final Topology topology;
+  private final Staleness staleness;
   private final List<Stage> stages = new ArrayList<>();
   private final List<ValueNode> nodes = new ArrayList<>();
   private final List<Stage> outputs = new ArrayList<>();
@@ -42,16 +45,13 @@ public final class Circuit {
   public Circuit(Model model, Set<String> freeInputs, Kernels kernels) {
     this.kernels = kernels;
     topology = new Topology(ModelReader.read(model, kernels), freeInputs);
+    staleness = new Staleness(topology);
     zeros = kernels.tensor();
     Stream.<List<Stage>>generate(ArrayList::new).limit(topology.depth() + 1L).forEach(levels::add);
-    for (Part part : topology.parts()) {
-      int place = stages.size();
-      Stage stage = new Stage(part, stages, kernels);
+    for (int place = 0; place < topology.parts().size(); place++) {
+      Stage stage = new Stage(stages, topology, staleness, kernels);
       stages.add(stage);
-      if (topology.isNode(place)) {
-        nodes.add(new ValueNode(stage, topology.distance(place), topology.level(place), kernels));
-        stage.placeNode(nodes.get(nodes.size() - 1));
-      }
+      Optional.ofNullable(stage.node()).ifPresent(nodes::add);
       if (topology.isReached(place)) {
         levels.get(topology.level(place)).add(0, stage);
       }
@@ -92,10 +92,10 @@ public final class Circuit {
     return new Readout(stages, outputs, kernels);
   }
 
-  /** Sets Σ₀, and whether a move shifts ε with x following, or x with ε following. */
-  public void configure(double newOutputVariance, boolean errorsAreVariables) {
-    outputVariance = newOutputVariance;
-    nodes.forEach(node -> node.configure(newOutputVariance, errorsAreVariables));
+  /** Sets Σ₀, which divides the loss in the energy. */
+  public void setOutputVariance(double variance) {
+    outputVariance = variance;
+    nodes.forEach(node -> node.setOutputVariance(variance));
   }
 
   /**
@@ -117,6 +117,7 @@ public final class Circuit {
 
   /** The same, where the units under the feature masks' zeros are {@link Padding}. */
   public void feedForward(INDArray[] inputs, INDArray @Nullable [] masks, Pass pass) {
+    forgetFeedback(false);
     for (int i = 0; i < inputs.length; i++) {
       stages.get(i).load(inputs[i], masks == null ? null : masks[i]);
     }
@@ -125,29 +126,40 @@ public final class Circuit {
     }
   }
 
-  /** Makes the present values the point that moves start from. */
-  public void beginStep() {
-    for (ValueNode node : nodes) {
-      node.beginStep();
-    }
-  }
-
-  /** Carries out the nodes' moves, and takes again each prediction that they affect. */
+  /** Takes again each prediction whose inputs have moved. No node's value or error changes. */
   public void predict() {
-    for (Stage stage : stages) {
-      stage.refresh();
+    predictThrough(stages.size() - 1);
+  }
+
+  /** The same, but only as far as a node's own prediction. */
+  public void predict(ValueNode node) {
+    predictThrough(node.place());
+  }
+
+  private void predictThrough(int last) {
+    for (int place = staleness.firstOutdatedPrediction();
+        place >= 0 && place <= last;
+        place = staleness.firstOutdatedPrediction()) {
+      stages.get(place).predict();
     }
   }
 
-  /** Takes the predictions again after the weights or the targets have changed. */
-  public void predictAfterChange(boolean weights) {
-    beginStep();
-    for (Stage stage : stages) {
-      if (stage.part.kind() == Part.Kind.OUTPUT || (weights && stage.part.isTrainable())) {
-        stage.markForPrediction();
+  /** Outdates the output layers' predictions. */
+  public void targetsChanged() {
+    outdate(part -> part.kind() == Part.Kind.OUTPUT);
+  }
+
+  /** Outdates the predictions of all that learns, and of the output layers. */
+  public void weightsChanged() {
+    outdate(part -> part.kind() == Part.Kind.OUTPUT || part.isTrainable());
+  }
+
+  private void outdate(Predicate<Part> affected) {
+    for (int place = 0; place < stages.size(); place++) {
+      if (affected.test(stages.get(place).part)) {
+        staleness.outdatePrediction(place);
       }
     }
-    predict();
   }
 
   /** Gives each node the feedback of its children's present signals. No error crosses a node. */
@@ -180,12 +192,8 @@ public final class Circuit {
 
   /** Drops all feedback. With resend, the next pass sends it anew; without, only new signals go. */
   public void forgetFeedback(boolean resend) {
-    for (Stage stage : stages) {
-      stage.forgetErrors();
-      if (resend) {
-        stage.markUnsent();
-      }
-    }
+    stages.forEach(Stage::forgetFeedback);
+    staleness.errorsWithdrawn(resend);
   }
 
   /** Writes Σ₀ · ∂F/∂θ for every layer, each from the errors next to it. */
@@ -217,7 +225,7 @@ public final class Circuit {
   public void measureEnergy(Scalar total) {
     total.clear();
     for (ValueNode node : nodes) {
-      if (node.error() != null || node.energy().isCustom()) {
+      if (node.errorOrSignal() != null || node.energy().isCustom()) {
         node.energy().addTo(total, errorOrZero(node));
       }
     }
@@ -229,7 +237,7 @@ public final class Circuit {
   }
 
   private Tensor errorOrZero(ValueNode node) {
-    Tensor error = node.error();
+    Tensor error = node.errorOrSignal();
     if (error == null) {
       kernels.zero(zeros.resizeLike(node.value()));
     }

@@ -1,10 +1,7 @@
 package org.dl4jpc.optim.internal.graph;
 
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Collectors;
-import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -23,25 +20,6 @@ public final class Faults {
   Faults(List<Stage> stages, Kernels kernels) {
     this.stages = stages;
     this.kernels = kernels;
-  }
-
-  static RuntimeException rejectedInput(Stage stage, RuntimeException cause) {
-    String shapes =
-        Arrays.stream(stage.inputValues())
-            .map(input -> Arrays.toString(input.shape()))
-            .collect(Collectors.joining(", "));
-    Target target = stage.part.target();
-    INDArray labels = target == null ? null : target.labels();
-    String message =
-        "Layer \"%s\" failed at step 0, the feed-forward pass, on input of shape %s%s: %s. The"
-            + " weights are unchanged. Check that the data fits the model.";
-    return new DL4JInvalidInputException(
-        message.formatted(
-            stage.part.name(),
-            shapes,
-            labels == null ? "" : " and labels of shape " + Arrays.toString(labels.shape()),
-            cause.getMessage()),
-        cause);
   }
 
   /** Adds to a scalar so that it is not finite if any input or label is not. */

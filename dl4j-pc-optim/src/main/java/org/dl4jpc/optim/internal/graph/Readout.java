@@ -48,7 +48,7 @@ public final class Readout {
   /** ε at a place, under a rule that moves values; zero where there is no node. */
   public INDArray error(int place) {
     ValueNode node = stages.get(place).node();
-    return orZero(node == null ? null : node.error(), place);
+    return orZero(node == null ? null : node.errorOrSignal(), place);
   }
 
   /** The errors that have been sent back to a place. */
@@ -79,7 +79,7 @@ public final class Readout {
     for (Stage stage : stages) {
       ValueNode node = stage.node();
       if (node != null) {
-        Tensor error = node.error();
+        Tensor error = node.errorOrSignal();
         squares.clear();
         if (error != null) {
           squares.addDot(1.0 / error.length(), error, error);

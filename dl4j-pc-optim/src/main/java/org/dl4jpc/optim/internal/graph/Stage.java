@@ -2,10 +2,11 @@ package org.dl4jpc.optim.internal.graph;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Collectors;
+import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.deeplearning4j.nn.api.MaskState;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -18,49 +19,42 @@ import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
-/**
- * A {@link Part} at work: its prediction, the errors at both its ends, and which of them are out of
- * date. Work is done only for what has changed.
- */
+/** A {@link Part} at work: it predicts from its inputs, and sends an error back to them. */
 final class Stage {
-  /** One input of a later stage that reads this one. */
-  private record Reader(Stage stage, int slot) {}
-
   final Part part;
   final Tensor prediction;
+  private final int place;
+  private final Staleness staleness;
   private final Kernels kernels;
   private final Stage[] inputs;
+  private final int[] slotsAtInputs;
   private final Tensor[] inputValues;
   private final @Nullable Tensor[] inputErrors;
-  private final List<Reader> readers = new ArrayList<>();
-  private final Tensor errorSum;
-  private @Nullable Tensor feedback;
+  private final Feedback feedback;
+  private final @Nullable ValueNode node;
+  private final Tensor noError;
   private @Nullable Predictor predictor;
-  private @Nullable ValueNode node;
   private @Nullable Mask mask;
-
   private boolean leadsToNode;
   private boolean leadsToWeights;
-  private boolean inputsMoved;
-  private boolean feedbackChanged;
-  private boolean unsent;
-  private boolean hasSent;
 
-  Stage(Part part, List<Stage> earlier, Kernels kernels) {
-    this.part = part;
+  /** The stage that follows the earlier ones in the topology. */
+  Stage(List<Stage> earlier, Topology topology, Staleness staleness, Kernels kernels) {
+    this.staleness = staleness;
     this.kernels = kernels;
+    place = earlier.size();
+    part = topology.parts().get(place);
     prediction = kernels.tensor();
-    errorSum = kernels.tensor();
+    noError = kernels.tensor();
     inputs = part.inputs().stream().map(earlier::get).toArray(Stage[]::new);
+    slotsAtInputs = Arrays.stream(inputs).mapToInt(input -> input.feedback.addReader()).toArray();
     inputValues = new Tensor[inputs.length];
     inputErrors = new Tensor[inputs.length];
-    for (int slot = 0; slot < inputs.length; slot++) {
-      inputs[slot].readers.add(new Reader(this, slot));
-    }
-  }
-
-  void placeNode(ValueNode newNode) {
-    node = newNode;
+    feedback = new Feedback(place, staleness, kernels);
+    node =
+        topology.isNode(place)
+            ? new ValueNode(place, topology, prediction, feedback, staleness, kernels)
+            : null;
   }
 
   @Nullable ValueNode node() {
@@ -117,8 +111,6 @@ final class Stage {
 
   /** Starts a minibatch with the feed-forward prediction. */
   void feedForward(Pass pass) {
-    forgetErrors();
-    inputsMoved = false;
     Predictors.Choice choice = part.predictors();
     if (choice != null) {
       TunedPredictor tuned = choice.tuned();
@@ -130,7 +122,7 @@ final class Stage {
       try {
         predict();
       } catch (RuntimeException e) {
-        throw Faults.rejectedInput(this, e);
+        throw rejectedInput(e);
       }
       @Nullable Mask[] masks = Arrays.stream(inputs).map(input -> input.mask).toArray(Mask[]::new);
       mask =
@@ -141,64 +133,37 @@ final class Stage {
     }
   }
 
-  /** Brings the prediction and the node's value up to date with the inputs. */
-  void refresh() {
-    boolean changed = inputsMoved;
-    if (changed) {
-      if (node != null) {
-        node.keepPrediction();
-      }
-      predict();
-    }
-    if (node != null ? node.settle(changed) : changed) {
-      for (Reader reader : readers) {
-        reader.stage().inputsMoved = true;
-      }
-    }
+  private RuntimeException rejectedInput(RuntimeException cause) {
+    String shapes =
+        Arrays.stream(inputValues())
+            .map(input -> Arrays.toString(input.shape()))
+            .collect(Collectors.joining(", "));
+    Target target = part.target();
+    INDArray labels = target == null ? null : target.labels();
+    String message =
+        "Layer \"%s\" failed at step 0, the feed-forward pass, on input of shape %s%s: %s. The"
+            + " weights are unchanged. Check that the data fits the model.";
+    return new DL4JInvalidInputException(
+        message.formatted(
+            part.name(),
+            shapes,
+            labels == null ? "" : " and labels of shape " + Arrays.toString(labels.shape()),
+            cause.getMessage()),
+        cause);
   }
 
-  private void predict() {
+  void predict() {
     predictor().predict(inputValues(), prediction);
-    inputsMoved = false;
-    unsent = true;
-  }
-
-  void markForPrediction() {
-    inputsMoved = true;
-  }
-
-  void markUnsent() {
-    unsent = true;
-  }
-
-  /** Withdraws what this stage has received and sent, without asking it to send again. */
-  void forgetErrors() {
-    feedback = null;
-    feedbackChanged = false;
-    hasSent = false;
-    unsent = false;
-  }
-
-  boolean feedbackChanged() {
-    return feedbackChanged;
+    staleness.predicted(place);
   }
 
   /** The sum of the errors that the readers have sent back, or null if none has. */
   @Nullable Tensor feedback() {
-    if (feedbackChanged) {
-      feedbackChanged = false;
-      feedback = null;
-      for (Reader reader : readers) {
-        Tensor sent = reader.stage().hasSent ? reader.stage().inputErrors[reader.slot()] : null;
-        if (sent != null && feedback != null) {
-          kernels.combine(1, feedback, 1, sent, errorSum);
-          feedback = errorSum;
-        } else if (sent != null) {
-          feedback = sent;
-        }
-      }
-    }
-    return feedback;
+    return feedback.sum();
+  }
+
+  void forgetFeedback() {
+    feedback.clear();
   }
 
   /** The error at the prediction, or null while there is none. */
@@ -217,19 +182,15 @@ final class Stage {
 
   /** Sends the error back, if it has changed and a node (or else a weight) is waiting for it. */
   void send(boolean forNodes) {
-    if (!unsent || !isAwaited(forNodes)) {
-      return;
-    }
-    Tensor error = error();
+    Tensor error = staleness.isSendingDue(place) && isAwaited(forNodes) ? error() : null;
     if (error == null) {
       return;
     }
     predictor().sendBack(error, inputErrors);
-    unsent = false;
-    hasSent = true;
-    for (Stage input : inputs) {
-      input.feedbackChanged = true;
-      input.unsent |= input.node == null;
+    staleness.sent(place);
+    for (int slot = 0; slot < inputs.length; slot++) {
+      Stage input = inputs[slot];
+      input.feedback.receive(slotsAtInputs[slot], inputErrors[slot]);
       if (input.node != null && input.node.hasPadding()) {
         input.node.restoreSignal();
       }
@@ -248,12 +209,12 @@ final class Stage {
 
   /** Writes the local weight gradient, and the running statistics even if no error came. */
   void writeGradient() {
-    if (hasSent && !unsent && predictor().sendBackWritesGradient()) {
+    if (staleness.hasSentItsError(place) && predictor().sendBackWritesGradient()) {
       return;
     }
     Tensor error = error();
     if (error == null) {
-      error = errorSum.resizeLike(prediction);
+      error = noError.resizeLike(prediction);
       kernels.zero(error);
     }
     predictor().writeGradient(error);

@@ -16,6 +16,7 @@ public final class Topology {
   private final boolean[] node;
   private final int[] shortest;
   private final int[] longest;
+  private final int[][] readers;
 
   /** Free inputs are value nodes too. */
   Topology(List<Part> parts, Set<String> freeInputs) {
@@ -25,6 +26,7 @@ public final class Topology {
     longest = new int[parts.size()];
     Arrays.fill(shortest, Integer.MAX_VALUE);
     Arrays.fill(longest, UNREACHED);
+    readers = readersByPlace(parts);
     boolean marked = parts.stream().anyMatch(part -> part.is(ValueLayer.class));
     for (int i = parts.size() - 1; i >= 0; i--) {
       Part part = parts.get(i);
@@ -45,6 +47,16 @@ public final class Topology {
     }
   }
 
+  private static int[][] readersByPlace(List<Part> parts) {
+    List<IntStream.Builder> readers = parts.stream().map(part -> IntStream.builder()).toList();
+    for (int place = 0; place < parts.size(); place++) {
+      for (int input : parts.get(place).inputs()) {
+        readers.get(input).add(place);
+      }
+    }
+    return readers.stream().map(places -> places.build().toArray()).toArray(int[][]::new);
+  }
+
   private static boolean holdsValues(Part part, boolean marked, Set<String> freeInputs) {
     if (part.kind() == Part.Kind.INPUT) {
       return freeInputs.contains(part.name());
@@ -55,6 +67,11 @@ public final class Topology {
 
   public List<Part> parts() {
     return parts;
+  }
+
+  /** The places of the parts that read one. The array must not be changed. */
+  int[] readers(int place) {
+    return readers[place];
   }
 
   public boolean isNode(int place) {

@@ -10,69 +10,67 @@ import org.dl4jpc.optim.internal.predictor.Mask;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A value x beside its prediction μ, with the error ε = x − μ between them.
+ * A value x beside its prediction μ, with an error ε between them. How they move is a rule's
+ * business.
  *
  * <p>The node sends upstream its <em>signal</em> δ = −Σ₀Πε, and receives as <em>feedback</em> the
  * sum of Jᵀδ over its children. Both are scaled like backprop's errors. A rule with fixed
- * predictions works on the signal alone; any other moves the value, and the signal follows.
- *
- * <p>ε is kept by itself and x is derived from it, because an error of order ηᵈ would be lost if it
- * were added to a float and taken off again.
+ * predictions sets the signal alone; any other sets the error, and the signal follows.
  */
 public final class ValueNode {
-  private final Stage stage;
+  private final int place;
+  private final Part part;
+  private final Topology topology;
+  private final Feedback feedback;
+  private final Staleness staleness;
   private final Kernels kernels;
   private final ErrorEnergy energy;
-  private final int distance;
-  private final int level;
-  private final boolean top;
-  private final Tensor value;
-  private final Tensor ownSignal;
   private final Padding padding;
-  private final Tensor startPrediction;
-  private Tensor error;
-  private Tensor startError;
-  private @Nullable Tensor signal;
+  private final Tensor ownValue;
+  private final Tensor ownError;
+  private final Tensor ownSignal;
   private @Nullable Clamp clamp;
-
   private double outputVariance = 1;
-  private boolean errorIsVariable;
-  private boolean hasError;
-  private boolean signalOutdated;
 
-  private @Nullable Tensor direction;
-  private double stride;
-  private boolean moved;
-  private boolean stepStarted;
-  private boolean predictionKept;
+  private final Tensor prediction;
+  private Tensor value;
+  private @Nullable Tensor error;
+  private @Nullable Tensor signal;
 
-  ValueNode(Stage stage, int distance, int level, Kernels kernels) {
-    this.stage = stage;
+  ValueNode(
+      int place,
+      Topology topology,
+      Tensor prediction,
+      Feedback feedback,
+      Staleness staleness,
+      Kernels kernels) {
+    this.place = place;
+    this.topology = topology;
+    this.prediction = prediction;
+    this.feedback = feedback;
+    this.staleness = staleness;
     this.kernels = kernels;
-    this.distance = distance;
-    this.level = level;
-    top = stage.part.kind() == Part.Kind.INPUT || stage.part.is(LatentLayer.class);
-    energy = new ErrorEnergy(stage.part, kernels);
-    value = kernels.tensor();
-    ownSignal = kernels.tensor();
+    part = topology.parts().get(place);
+    energy = new ErrorEnergy(part, kernels);
     padding = new Padding(kernels);
-    startPrediction = kernels.tensor();
-    error = kernels.tensor();
-    startError = kernels.tensor();
+    ownValue = kernels.tensor();
+    ownError = kernels.tensor();
+    ownSignal = kernels.tensor();
+    value = prediction;
   }
 
   public String name() {
-    return stage.part.name();
+    return part.name();
   }
 
   /** The length of the shortest path to an output. */
   public int distance() {
-    return distance;
+    return topology.distance(place);
   }
 
   /** The length of the longest path to an output. */
   public int level() {
-    return level;
+    return topology.level(place);
   }
 
   /** Holds units at given values, from the next feed-forward pass on; null frees them. */
@@ -80,25 +78,67 @@ public final class ValueNode {
     clamp = newClamp;
   }
 
-  /** Σ Jᵀδ over the children, or null until an error has arrived. */
-  public @Nullable Tensor feedback() {
-    return stage.feedback();
+  public boolean isMovable() {
+    return clamp == null || !clamp.isWhole();
   }
 
-  /** Whether any child has sent a new error since {@link #feedback} was last asked for. */
-  public boolean feedbackChanged() {
-    return stage.feedbackChanged();
+  /** μ. */
+  public Tensor prediction() {
+    return prediction;
+  }
+
+  /** Whether a parent or a weight has changed since μ was taken. */
+  public boolean isPredictionOutdated() {
+    return staleness.isPredictionOutdated(place);
+  }
+
+  /** x. */
+  public Tensor value() {
+    return value;
+  }
+
+  /** x ← μ + ε. */
+  public void deriveValue() {
+    value = ownValue;
+    if (error == null) {
+      kernels.copy(prediction, value);
+    } else {
+      kernels.combine(1, prediction, 1, error, value);
+    }
+    staleness.valueMoved(place);
+  }
+
+  /** Whether a new μ calls for a new x: before the node's first move, and in padding. */
+  public boolean followsPrediction() {
+    return value == prediction || hasPadding();
+  }
+
+  /** ε, or null while it is zero. */
+  public @Nullable Tensor error() {
+    return error;
+  }
+
+  /** Takes a tensor as ε, without a copy, and zeroes its padding. */
+  public void setError(Tensor newError) {
+    padding.clear(newError);
+    error = newError;
+    restoreSignal();
   }
 
   /** δ, or null while it is zero. */
   public @Nullable Tensor signal() {
-    if (signalOutdated) {
-      signalOutdated = false;
+    if (staleness.renewSignal(place) && error != null) {
       energy.slope(-outputVariance, error, 0, error, ownSignal);
       padding.passOn(padding.isPresent() ? feedback() : null, ownSignal);
       signal = ownSignal;
     }
     return signal;
+  }
+
+  /** Sends a tensor as δ, without a copy; null is zero. */
+  public void setSignal(@Nullable Tensor newSignal) {
+    signal = newSignal;
+    staleness.signalSet(place);
   }
 
   /** δ ← keep · δ + take · source. */
@@ -109,44 +149,33 @@ public final class ValueNode {
     setSignal(ownSignal);
   }
 
-  /** Sends a tensor as δ, without a copy; null is zero. */
-  public void setSignal(@Nullable Tensor newSignal) {
-    signal = newSignal;
-    signalOutdated = false;
-    stage.markUnsent();
-  }
-
-  /** Makes δ follow the error again, after {@link #setSignal}. */
+  /** Makes δ follow the error again. */
   void restoreSignal() {
-    setSignal(null);
-    signalOutdated = hasError;
+    signal = null;
+    staleness.errorChanged(place);
   }
 
-  /** x. */
-  public Tensor value() {
-    return hasError ? value : stage.prediction;
+  /** Σ Jᵀδ over the children, or null until an error has arrived. */
+  public @Nullable Tensor feedback() {
+    return feedback.sum();
   }
 
-  /** ε, or a tensor of the same size that is ε but for its sign; null while it is zero. */
-  public @Nullable Tensor error() {
-    return hasError ? error : signal;
+  /** Whether any child has sent a new error since {@link #feedback} was last asked for. */
+  public boolean feedbackChanged() {
+    return staleness.isFeedbackOutdated(place);
   }
 
   /** Writes ∂F/∂x = Πε + feedback / Σ₀, and returns false instead if it is certain to be zero. */
   public boolean gradient(Tensor out) {
-    Tensor feedback = feedback();
-    if (!isMovable() || (!hasError && feedback == null)) {
+    Tensor pull = feedback();
+    if (!isMovable() || (error == null && pull == null)) {
       return false;
     }
-    if (!hasError) {
-      kernels.combine(1 / outputVariance, requireNonNull(feedback), 0, feedback, out);
+    if (error == null) {
+      kernels.combine(1 / outputVariance, requireNonNull(pull), 0, pull, out);
     } else {
       energy.slope(
-          1,
-          error,
-          feedback == null ? 0 : 1 / outputVariance,
-          feedback == null ? error : feedback,
-          out);
+          1, error, pull == null ? 0 : 1 / outputVariance, pull == null ? error : pull, out);
     }
     if (clamp != null) {
       clamp.keepFree(out);
@@ -155,23 +184,17 @@ public final class ValueNode {
     return true;
   }
 
-  public boolean isMovable() {
-    return clamp == null || !clamp.isWhole();
+  int place() {
+    return place;
   }
 
-  /**
-   * Sets the variable to where it was when the step began, plus stride · direction. Calling it
-   * again in the same step undoes the first move.
-   */
-  public void move(double newStride, Tensor newDirection) {
-    stride = newStride;
-    direction = newDirection;
-    moved = true;
+  /** ε or, under fixed predictions, δ, which is ε but for its sign. Null while it is zero. */
+  @Nullable Tensor errorOrSignal() {
+    return error != null ? error : signal;
   }
 
-  void configure(double newOutputVariance, boolean newErrorIsVariable) {
-    outputVariance = newOutputVariance;
-    errorIsVariable = newErrorIsVariable;
+  void setOutputVariance(double variance) {
+    outputVariance = variance;
   }
 
   ErrorEnergy energy() {
@@ -184,81 +207,29 @@ public final class ValueNode {
 
   /** Starts at the feed-forward value, with no error but what a clamp or a prior gives. */
   void reset(@Nullable Mask mask) {
-    padding.mark(mask, stage.part, stage.prediction);
-    if (hasPadding() && stage.part.owner() instanceof PcAware custom && custom.learnsPrecision()) {
-      throw stage.part.refusal(
+    padding.mark(mask, part, prediction);
+    if (hasPadding() && part.owner() instanceof PcAware custom && custom.learnsPrecision()) {
+      throw part.refusal(
           "would learn its precision from masked padding too. Give it a fixed precision, or data"
               + " without masks");
     }
-    beginStep();
-    signal = null;
-    hasError = top || clamp != null || hasPadding();
-    signalOutdated = hasError;
-    if (!hasError) {
+    value = prediction;
+    error = null;
+    restoreSignal();
+    boolean top = part.kind() == Part.Kind.INPUT || part.is(LatentLayer.class);
+    if (!top && clamp == null && !hasPadding()) {
       return;
     }
-    kernels.copy(stage.prediction, value);
+    value = ownValue;
+    kernels.copy(prediction, value);
     if (clamp != null) {
       clamp.impose(value, name());
     }
     if (top) {
       // Nothing predicts a top node but the mean of its prior. What arrived was its starting value.
-      kernels.zero(stage.prediction);
+      kernels.zero(prediction);
     }
-    kernels.combine(1, value, -1, stage.prediction, error);
-  }
-
-  void beginStep() {
-    direction = null;
-    moved = false;
-    stepStarted = false;
-    predictionKept = false;
-  }
-
-  /** Called before the prediction is overwritten. */
-  void keepPrediction() {
-    if (!predictionKept && !errorIsVariable) {
-      kernels.copy(stage.prediction, startPrediction);
-      predictionKept = true;
-    }
-  }
-
-  /** Applies the step's move and any change of the prediction, and tells whether x has changed. */
-  boolean settle(boolean predictionChanged) {
-    if (!moved && !predictionChanged) {
-      return false;
-    }
-    boolean valueChanges = moved || errorIsVariable || !hasError || hasPadding();
-    moved = false;
-    startStepOnce();
-    kernels.combine(
-        1,
-        startError,
-        direction == null ? 0 : stride,
-        direction == null ? startError : direction,
-        error);
-    if (predictionKept) {
-      kernels.combine(1, startPrediction, -1, stage.prediction, ownSignal);
-      kernels.combine(1, error, 1, ownSignal, error);
-    }
-    padding.clear(error);
-    if (valueChanges) {
-      kernels.combine(1, stage.prediction, 1, error, value);
-    }
-    restoreSignal();
-    return valueChanges;
-  }
-
-  private void startStepOnce() {
-    if (!stepStarted) {
-      stepStarted = true;
-      Tensor spare = startError;
-      startError = error;
-      error = spare;
-      if (!hasError) {
-        kernels.zero(startError.resizeLike(stage.prediction));
-        hasError = true;
-      }
-    }
+    error = ownError;
+    kernels.combine(1, value, -1, prediction, error);
   }
 }

@@ -8,23 +8,26 @@ import org.dl4jpc.optim.internal.graph.Circuit;
  * <p>It has the equilibrium of {@link Strict}, and reaches it in far fewer steps in a deep model.
  * Each step sends a signal through the whole graph, so only its weight rule is local.
  */
-public final class ErrorBased extends Strict {
+public final class ErrorBased extends Descent {
   public ErrorBased(Circuit circuit, Schedule schedule, double outputVariance, ValueSolver solver) {
     super(circuit, schedule, outputVariance, solver);
   }
 
   @Override
-  void sendErrors() {
+  void findSlopes() {
     circuit.sendErrorsThroughNodes();
+    moves.forEach(Move::takeSlope); // ∂F/∂εᵢ = Πᵢεᵢ + ∂loss/∂xᵢ / Σ₀
   }
 
   @Override
-  boolean errorsAreVariables() {
-    return true;
-  }
-
-  @Override
-  public int reach() {
-    return Integer.MAX_VALUE;
+  void move(double rate) {
+    for (Move move : moves) {
+      if (move.changesNode()) {
+        move.node.setError(move.errorAfter(rate)); // εᵢ −= η ∂F/∂εᵢ
+        circuit.predict(move.node); // μᵢ = fᵢ(parents)
+        move.node.deriveValue(); // xᵢ = μᵢ + εᵢ
+      }
+    }
+    circuit.predict();
   }
 }

@@ -17,7 +17,10 @@ public final class Incremental extends Strict {
       circuit.writeGradients();
       circuit.gradients().dropStatistics();
       episode.updateWeights();
-      circuit.predictAfterChange(true);
+      circuit.weightsChanged();
+      // The values stay where they are, so the new predictions change the errors.
+      moves.forEach(Move::begin);
+      move(0);
     }
     return step > 1;
   }

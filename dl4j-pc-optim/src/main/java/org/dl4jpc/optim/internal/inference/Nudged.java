@@ -35,7 +35,8 @@ public final class Nudged extends Relaxation {
       }
       targets.get(i).set(output.addi(labels.castTo(output.dataType()).sub(output).muli(beta)));
     }
-    circuit.predictAfterChange(false);
+    circuit.targetsChanged();
+    circuit.predict();
     return rule.relax(episode);
   }
 

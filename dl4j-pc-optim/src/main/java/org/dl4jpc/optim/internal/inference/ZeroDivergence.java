@@ -1,12 +1,7 @@
 package org.dl4jpc.optim.internal.inference;
 
-import static java.util.Objects.requireNonNull;
-
-import java.util.HashMap;
-import java.util.Map;
+import java.util.List;
 import org.dl4jpc.optim.internal.graph.Circuit;
-import org.dl4jpc.optim.internal.graph.ValueNode;
-import org.dl4jpc.optim.internal.kernel.Tensor;
 
 /**
  * Z-IL: strict steps at η = 1, with each layer's gradient taken at the step when the error reaches
@@ -17,11 +12,11 @@ import org.dl4jpc.optim.internal.kernel.Tensor;
  * backprop's.
  */
 public final class ZeroDivergence extends Relaxation {
-  private final Map<ValueNode, Tensor> gradients = new HashMap<>();
+  private final List<Move> moves;
 
   public ZeroDivergence(Circuit circuit) {
     super(circuit);
-    circuit.nodes().forEach(node -> gradients.put(node, kernels.tensor()));
+    moves = Move.forEachNode(circuit);
   }
 
   @Override
@@ -29,14 +24,14 @@ public final class ZeroDivergence extends Relaxation {
     for (int step = 1; step <= circuit.depth(); step++) {
       circuit.sendErrors(step - 1);
       circuit.writeGradients(step - 1);
-      circuit.beginStep();
-      for (ValueNode node : circuit.nodesAt(step)) {
-        Tensor gradient = requireNonNull(gradients.get(node));
-        if (node.gradient(gradient)) {
-          node.move(-1, gradient);
+      for (Move move : moves) {
+        if (move.node.level() == step) {
+          move.takeSlope();
+        } else {
+          move.begin();
         }
       }
-      circuit.predict();
+      Strict.moveValues(circuit, moves, 1);
       episode.stepDone(step);
     }
     return new Outcome(circuit.depth(), () -> true);

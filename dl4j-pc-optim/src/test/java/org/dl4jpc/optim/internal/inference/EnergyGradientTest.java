@@ -145,7 +145,7 @@ class EnergyGradientTest {
     PcNetwork network = (PcNetwork) rule(Rule.STRICT).build().wrapModel(subject.model().get());
     network.params().addi(noise(3, network.params().shape()).muli(0.1));
     circuit = network.trainer().circuit();
-    circuit.configure(OUTPUT_VARIANCE, false);
+    circuit.setOutputVariance(OUTPUT_VARIANCE);
     pass =
         new Pass(
             (int) subject.data().getLabels(0).size(0),

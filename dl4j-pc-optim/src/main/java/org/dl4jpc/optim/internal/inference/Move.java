@@ -1,0 +1,102 @@
+package org.dl4jpc.optim.internal.inference;
+
+import java.util.List;
+import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.ValueNode;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One node's part in a step of descent: where it began and which way it goes. A step can therefore
+ * be tried again at another rate.
+ */
+final class Move {
+  final ValueNode node;
+  private final Circuit circuit;
+  private final Kernels kernels;
+  private final Tensor slope;
+  private final Tensor predictionBuffer;
+  private final Tensor drift;
+  private Tensor error;
+  private Tensor spareError;
+  private @Nullable Tensor direction;
+  private @Nullable Tensor startError;
+  private @Nullable Tensor startPrediction;
+
+  private Move(ValueNode node, Circuit circuit, Tensor drift) {
+    this.node = node;
+    this.circuit = circuit;
+    this.drift = drift;
+    kernels = circuit.kernels();
+    slope = kernels.tensor();
+    predictionBuffer = kernels.tensor();
+    error = kernels.tensor();
+    spareError = kernels.tensor();
+  }
+
+  /** From the inputs toward the outputs, which is the order to move in. */
+  static List<Move> forEachNode(Circuit circuit) {
+    Tensor drift = circuit.kernels().tensor();
+    return circuit.nodes().stream().map(node -> new Move(node, circuit, drift)).toList();
+  }
+
+  /** Begins a step in which the node has no direction of its own. */
+  void begin() {
+    direction = null;
+    startPrediction = null;
+    startError = node.error();
+    if (startError == error) {
+      error = spareError;
+      spareError = startError;
+    }
+  }
+
+  /** Begins a step against the slope of the energy, if the node has any. */
+  void takeSlope() {
+    begin();
+    direction = node.gradient(slope) ? slope : null;
+  }
+
+  /** What the node moves against; null if it does not move. */
+  @Nullable Tensor direction() {
+    return direction;
+  }
+
+  void redirect(Tensor newDirection) {
+    direction = newDirection;
+  }
+
+  /** Whether the node moves, or its parents have. */
+  boolean changesNode() {
+    return direction != null || node.isPredictionOutdated();
+  }
+
+  /** The error that the step began with, less rate · direction. */
+  Tensor errorAfter(double rate) {
+    if (startError == null) {
+      startError = spareError.resizeLike(node.prediction());
+      kernels.zero(startError);
+    }
+    kernels.combine(
+        1,
+        startError,
+        direction == null ? 0 : -rate,
+        direction == null ? startError : direction,
+        error);
+    return error;
+  }
+
+  /** Takes the prediction again, and takes off an error all that it has risen by in this step. */
+  void predictAgainst(Tensor movedError) {
+    if (startPrediction == null && node.isPredictionOutdated()) {
+      startPrediction = predictionBuffer;
+      kernels.copy(node.prediction(), startPrediction);
+    }
+    circuit.predict(node);
+    if (startPrediction != null) {
+      kernels.combine(1, startPrediction, -1, node.prediction(), drift);
+      kernels.combine(1, movedError, 1, drift, movedError);
+    }
+  }
+}
