@@ -31,7 +31,7 @@ import org.deeplearning4j.nn.conf.dropout.GaussianDropout;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.optimize.listeners.CollectScoresListener;
-import org.dl4jpc.optim.internal.kernel.PortableKernels;
+import org.dl4jpc.optim.internal.kernel.portable.PortableKernels;
 import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.dl4jpc.optim.report.InferenceReport;

@@ -20,7 +20,7 @@ import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
-import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.graph.KernelChoice;
 import org.dl4jpc.optim.internal.network.Models;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.iter.NdIndexIterator;
@@ -161,11 +161,11 @@ public final class Checks {
 
   /** Builds something on the portable kernels, which it then keeps. */
   public static <T> T onPortableKernels(Supplier<T> build) {
-    String before = System.setProperty(Kernels.PORTABLE_PROPERTY, "true");
+    String before = System.setProperty(KernelChoice.PORTABLE_PROPERTY, "true");
     try {
       return build.get();
     } finally {
-      System.setProperty(Kernels.PORTABLE_PROPERTY, String.valueOf(before));
+      System.setProperty(KernelChoice.PORTABLE_PROPERTY, String.valueOf(before));
     }
   }
 

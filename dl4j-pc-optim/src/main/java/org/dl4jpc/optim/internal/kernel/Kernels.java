@@ -4,8 +4,6 @@ import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.api.ops.executioner.OpExecutioner;
-import org.nd4j.linalg.factory.Nd4j;
 
 /**
  * The arithmetic of inference. An instance belongs to one network, and to one thread at a time.
@@ -14,16 +12,6 @@ import org.nd4j.linalg.factory.Nd4j;
  * results the shape of their first tensor, and a result may be one of the operands.
  */
 public interface Kernels {
-  /** The system property that, when true, keeps to the portable kernels on the CPU too. */
-  String PORTABLE_PROPERTY = "dl4jpc.portableKernels";
-
-  /** The fastest kernels for the running backend. */
-  static Kernels forType(DataType type) {
-    boolean cpu = Nd4j.getExecutioner().type() == OpExecutioner.ExecutionerType.NATIVE_CPU;
-    return cpu && type == DataType.FLOAT && !Boolean.getBoolean(PORTABLE_PROPERTY)
-        ? new CpuKernels()
-        : new PortableKernels(type);
-  }
 
   DataType type();
 

@@ -100,7 +100,7 @@ public final class Tensor {
     return length / rows();
   }
 
-  char order() {
+  public char order() {
     return order;
   }
 
@@ -113,12 +113,12 @@ public final class Tensor {
     return flat;
   }
 
-  INDArray matrix() {
+  public INDArray matrix() {
     return flat().reshape('c', rows(), columns());
   }
 
   /** A view in DL4J's shape. */
-  INDArray logical() {
+  public INDArray logical() {
     int rank = shape.length;
     long[] stored = new long[rank];
     int[] axes = new int[rank];
@@ -130,21 +130,21 @@ public final class Tensor {
   }
 
   /** The tensor's one pointer, moved to an element. */
-  FloatPointer pointer(int offset) {
+  public FloatPointer pointer(int offset) {
     if (pointer == null) {
       pointer = pointerTo(requireNonNull(storage));
     }
     return pointer.position(offset);
   }
 
-  FloatBuffer floats() {
+  public FloatBuffer floats() {
     if (floats == null) {
       floats = pointer(0).asBuffer();
     }
     return floats;
   }
 
-  static FloatPointer pointerTo(INDArray contiguous) {
+  public static FloatPointer pointerTo(INDArray contiguous) {
     return new FloatPointer(contiguous.data().addressPointer())
         .capacity(contiguous.length())
         .limit(contiguous.length());

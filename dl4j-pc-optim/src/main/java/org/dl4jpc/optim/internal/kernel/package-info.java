@@ -1,8 +1,6 @@
 /**
- * Matrix products and fused loops, over {@link org.dl4jpc.optim.internal.kernel.Tensor}s.
- *
- * <p>The portable kernels use ND4J operations alone. The CPU kernels replace them with direct BLAS
- * calls and Java loops, for floats on the CPU backend.
+ * The contract of the arithmetic: {@link org.dl4jpc.optim.internal.kernel.Kernels}, over {@link
+ * org.dl4jpc.optim.internal.kernel.Tensor}s. The packages below fulfil it.
  */
 @NullMarked
 package org.dl4jpc.optim.internal.kernel;

@@ -19,12 +19,12 @@ import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Clamp;
+import org.dl4jpc.optim.internal.graph.KernelChoice;
 import org.dl4jpc.optim.internal.graph.ModelReader;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
 import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.inference.Relaxation;
-import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.dl4jpc.optim.report.InferenceReport;
@@ -100,7 +100,7 @@ public final class ClampedRun {
             .filter(name -> !latentOfInput.containsKey(name) && !isWhollyHeld(name))
             .collect(Collectors.toSet());
     Circuit circuit =
-        new Circuit(network, freeInputs, Kernels.forType(network.params().dataType()));
+        new Circuit(network, freeInputs, KernelChoice.forType(network.params().dataType()));
     for (ValueNode node : circuit.nodes()) {
       Held held = clamps.get(node.name());
       node.clamp(held == null ? null : new Clamp(held.values(), held.mask(), circuit.kernels()));

@@ -19,9 +19,9 @@ import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
 import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.KernelChoice;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.inference.Relaxation;
-import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Target;
@@ -93,7 +93,8 @@ public final class Trainer {
         || IntStream.range(0, basis.size()).anyMatch(i -> basis.get(i) != known.get(i))) {
       try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
         Models.attachCustomLayers(network);
-        Circuit circuit = new Circuit(network, Set.of(), Kernels.forType(flatGradient.dataType()));
+        Circuit circuit =
+            new Circuit(network, Set.of(), KernelChoice.forType(flatGradient.dataType()));
         Relaxation relaxation = network.recipe().relaxation(circuit);
         Admission.check(network, circuit.topology(), relaxation);
         engine =

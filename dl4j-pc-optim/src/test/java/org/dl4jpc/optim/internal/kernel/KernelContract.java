@@ -31,14 +31,14 @@ import org.nd4j.linalg.lossfunctions.impl.LossMCXENT;
 import org.nd4j.linalg.ops.transforms.Transforms;
 
 /** What both kinds of kernel must compute. The right answers are plain loops over doubles. */
-abstract class KernelContract {
+public abstract class KernelContract {
   private static final double ROUNDING = 3e-6;
 
-  final Kernels kernels = kernels();
+  protected final Kernels kernels = kernels();
 
-  abstract Kernels kernels();
+  protected abstract Kernels kernels();
 
-  Tensor tensor(INDArray values) {
+  protected Tensor tensor(INDArray values) {
     Tensor tensor = kernels.tensor();
     kernels.load(values.castTo(DataType.FLOAT), tensor);
     return tensor;

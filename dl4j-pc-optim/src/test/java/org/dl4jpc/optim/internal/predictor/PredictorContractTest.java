@@ -35,12 +35,13 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.ValueLayer;
+import org.dl4jpc.optim.internal.graph.KernelChoice;
 import org.dl4jpc.optim.internal.graph.ModelReader;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.kernel.Kernels;
-import org.dl4jpc.optim.internal.kernel.PortableKernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.portable.PortableKernels;
 import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
@@ -191,7 +192,7 @@ class PredictorContractTest {
         .flatMap(
             subject ->
                 Stream.of(
-                        Kernels.forType(DataType.FLOAT),
+                        KernelChoice.forType(DataType.FLOAT),
                         new PortableKernels(DataType.FLOAT),
                         new PortableKernels(DataType.DOUBLE))
                     .map(
@@ -207,7 +208,7 @@ class PredictorContractTest {
 
   @Test
   void theSumEqualsItsVertex() {
-    Kernels kernels = Kernels.forType(DataType.FLOAT);
+    Kernels kernels = KernelChoice.forType(DataType.FLOAT);
     ComputationGraph graph = residual(base(DataType.FLOAT));
     graph.initGradientsView();
     Part sum =

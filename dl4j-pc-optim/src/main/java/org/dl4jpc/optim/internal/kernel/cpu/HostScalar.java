@@ -1,6 +1,8 @@
-package org.dl4jpc.optim.internal.kernel;
+package org.dl4jpc.optim.internal.kernel.cpu;
 
 import org.bytedeco.openblas.global.openblas_nolapack;
+import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A {@link Scalar} for the CPU kernels. */

@@ -1,7 +1,12 @@
-package org.dl4jpc.optim.internal.kernel;
+package org.dl4jpc.optim.internal.kernel.portable;
 
 import static java.util.Objects.requireNonNull;
 
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Pooler;
+import org.dl4jpc.optim.internal.kernel.Scratch;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.Window;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;

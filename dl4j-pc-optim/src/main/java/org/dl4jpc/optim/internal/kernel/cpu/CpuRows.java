@@ -1,7 +1,9 @@
-package org.dl4jpc.optim.internal.kernel;
+package org.dl4jpc.optim.internal.kernel.cpu;
 
 import java.nio.FloatBuffer;
 import org.bytedeco.openblas.global.openblas_nolapack;
+import org.dl4jpc.optim.internal.kernel.RowStatistics;
+import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.jspecify.annotations.Nullable;
 
 /** The CPU kernels that treat each row, a feature or channel, by itself. */

@@ -1,7 +1,14 @@
-package org.dl4jpc.optim.internal.kernel;
+package org.dl4jpc.optim.internal.kernel.cpu;
 
 import java.lang.ref.Reference;
 import java.nio.FloatBuffer;
+import org.dl4jpc.optim.internal.kernel.Convolver;
+import org.dl4jpc.optim.internal.kernel.Pooler;
+import org.dl4jpc.optim.internal.kernel.RowStatistics;
+import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.Window;
+import org.dl4jpc.optim.internal.kernel.portable.PortableKernels;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -10,7 +17,7 @@ import org.nd4j.linalg.api.shape.Shape;
 import org.nd4j.linalg.factory.Nd4j;
 
 /** Kernels for floats in host memory: direct BLAS calls, and loops that make one pass. */
-final class CpuKernels extends PortableKernels {
+public final class CpuKernels extends PortableKernels {
   private static final int TRANSPOSE_TILE = 32;
 
   private static final int CHUNK = 2048;
@@ -23,7 +30,7 @@ final class CpuKernels extends PortableKernels {
 
   private final float[] right = new float[CHUNK];
 
-  CpuKernels() {
+  public CpuKernels() {
     super(DataType.FLOAT);
   }
 

@@ -1,8 +1,9 @@
-package org.dl4jpc.optim.internal.kernel;
+package org.dl4jpc.optim.internal.kernel.cpu;
 
 import java.util.stream.IntStream;
 import org.bytedeco.javacpp.FloatPointer;
 import org.bytedeco.openblas.global.openblas_nolapack;
+import org.dl4jpc.optim.internal.kernel.Tensor;
 
 /**
  * Direct calls to the CPU backend's BLAS, on row-major floats.

@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.kernel;
+package org.dl4jpc.optim.internal.kernel.cpu;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -7,6 +7,11 @@ import static org.dl4jpc.optim.testing.Batches.noise;
 import static org.dl4jpc.optim.testing.Checks.assertClose;
 import static org.dl4jpc.optim.testing.Checks.onPortableKernels;
 
+import org.dl4jpc.optim.internal.graph.KernelChoice;
+import org.dl4jpc.optim.internal.kernel.KernelContract;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.portable.PortableKernels;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIf;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -24,14 +29,14 @@ class CpuKernelsTest extends KernelContract {
   }
 
   @Override
-  Kernels kernels() {
+  protected Kernels kernels() {
     return new CpuKernels();
   }
 
   @Test
   void areChosenForFloatsOnTheCpu() {
-    assertThat(Kernels.forType(DataType.FLOAT)).isInstanceOf(CpuKernels.class);
-    assertThat(onPortableKernels(() -> Kernels.forType(DataType.FLOAT)))
+    assertThat(KernelChoice.forType(DataType.FLOAT)).isInstanceOf(CpuKernels.class);
+    assertThat(onPortableKernels(() -> KernelChoice.forType(DataType.FLOAT)))
         .isExactlyInstanceOf(PortableKernels.class);
   }
 

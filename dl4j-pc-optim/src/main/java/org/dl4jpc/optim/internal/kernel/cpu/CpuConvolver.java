@@ -1,4 +1,8 @@
-package org.dl4jpc.optim.internal.kernel;
+package org.dl4jpc.optim.internal.kernel.cpu;
+
+import org.dl4jpc.optim.internal.kernel.Convolver;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.Window;
 
 /**
  * Convolution as a product with unfolded patches, one row of output pixels at a time so that the

@@ -1,6 +1,7 @@
-package org.dl4jpc.optim.internal.kernel;
+package org.dl4jpc.optim.internal.kernel.cpu;
 
 import java.util.function.IntConsumer;
+import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.activations.impl.ActivationGELU;

@@ -1,0 +1,12 @@
+package org.dl4jpc.optim.internal.kernel.portable;
+
+import org.dl4jpc.optim.internal.kernel.KernelContract;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.nd4j.linalg.api.buffer.DataType;
+
+class PortableKernelsTest extends KernelContract {
+  @Override
+  protected Kernels kernels() {
+    return new PortableKernels(DataType.FLOAT);
+  }
+}
