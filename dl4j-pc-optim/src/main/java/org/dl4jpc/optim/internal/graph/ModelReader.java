@@ -20,6 +20,8 @@ import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.Target;
+import org.dl4jpc.optim.internal.predictor.general.GeneralPredictors;
+import org.dl4jpc.optim.internal.predictor.tuned.TunedPredictors;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.guava.collect.Iterables;
 
@@ -29,10 +31,12 @@ public final class ModelReader {
   public static final String INPUT = "input";
 
   private final List<Part> parts = new ArrayList<>();
-  private final Predictors predictors;
+  private final GeneralPredictors general;
+  private final TunedPredictors tuned;
 
   private ModelReader(Kernels kernels) {
-    predictors = new Predictors(kernels);
+    general = new GeneralPredictors(kernels);
+    tuned = new TunedPredictors(kernels);
   }
 
   /** Inputs come first, in the model's own order. */
@@ -115,7 +119,9 @@ public final class ModelReader {
                     name,
                     inputs,
                     vertex,
-                    predictors.forVertex(vertex, requireNonNull(conf.getVertices().get(name))),
+                    new Predictors(
+                        general.forVertex(vertex),
+                        tuned.forVertex(requireNonNull(conf.getVertices().get(name)))),
                     null)));
       }
     }
@@ -145,7 +151,8 @@ public final class ModelReader {
                 name,
                 List.of(input),
                 null,
-                predictors.forPreprocessor(preprocessor),
+                new Predictors(
+                    general.forPreprocessor(preprocessor), tuned.forPreprocessor(preprocessor)),
                 null));
   }
 
@@ -158,7 +165,7 @@ public final class ModelReader {
               key,
               List.of(input),
               layer,
-              predictors.forLayer(layer),
+              new Predictors(general.forLayer(layer), tuned.forLayer(layer)),
               null));
     }
     if (layer instanceof org.deeplearning4j.nn.layers.FrozenLayer
@@ -173,7 +180,7 @@ public final class ModelReader {
             key,
             List.of(input),
             layer,
-            predictors.forOutput(layer, target),
+            new Predictors(general.forOutput(layer, target), tuned.forOutput(layer, target)),
             target));
   }
 

@@ -30,7 +30,7 @@ public record Part(
     String key,
     List<Integer> inputs,
     @Nullable Trainable owner,
-    Predictors.@Nullable Choice predictors,
+    @Nullable Predictors predictors,
     @Nullable Target target) {
   /** What a part is in its model. */
   public enum Kind {

@@ -8,8 +8,8 @@ import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.LossPredictor;
-import org.dl4jpc.optim.internal.predictor.OutputLayerPredictor;
 import org.dl4jpc.optim.internal.predictor.Predictors;
+import org.dl4jpc.optim.internal.predictor.general.OutputLayerPredictor;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -39,7 +39,7 @@ public final class Readout {
   }
 
   private INDArray valueOf(Stage stage) {
-    Predictors.Choice choice = stage.part.predictors();
+    Predictors choice = stage.part.predictors();
     return choice != null && choice.general() instanceof OutputLayerPredictor output
         ? output.output(stage.inputValues())
         : kernels.toArray(stage.value());

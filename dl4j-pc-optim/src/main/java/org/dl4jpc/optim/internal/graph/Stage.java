@@ -111,7 +111,7 @@ final class Stage {
 
   /** Starts a minibatch with the feed-forward prediction. */
   void feedForward(Pass pass) {
-    Predictors.Choice choice = part.predictors();
+    Predictors choice = part.predictors();
     if (choice != null) {
       TunedPredictor tuned = choice.tuned();
       choice.general().begin(pass);

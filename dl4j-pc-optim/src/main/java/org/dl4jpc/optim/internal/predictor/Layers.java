@@ -52,19 +52,19 @@ public final class Layers {
   }
 
   /** Whether the layer has neither dropout nor weight noise. */
-  static boolean isQuiet(Layer layer) {
+  public static boolean isQuiet(Layer layer) {
     var conf = layer.conf().getLayer();
     return conf.getIDropout() == null
         && !(conf instanceof BaseLayer base && base.getWeightNoise() != null);
   }
 
   /** Whether {@code miniBatch(false)} stops this output layer from dividing its score. */
-  static boolean heedsMiniBatchFlag(Layer layer) {
+  public static boolean heedsMiniBatchFlag(Layer layer) {
     return layer instanceof PcAware
         || (layer instanceof BaseOutputLayer && !(layer instanceof CenterLossOutputLayer));
   }
 
-  static Map<String, INDArray> gradientViews(Layer layer) {
+  public static Map<String, INDArray> gradientViews(Layer layer) {
     return layer
         .conf()
         .getLayer()

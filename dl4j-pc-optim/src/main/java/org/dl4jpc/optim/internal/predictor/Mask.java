@@ -8,7 +8,7 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A feature mask on its way through a model. */
 public record Mask(INDArray values, MaskState state) {
-  static @Nullable Mask of(@Nullable Pair<INDArray, MaskState> passed) {
+  public static @Nullable Mask of(@Nullable Pair<INDArray, MaskState> passed) {
     return passed == null || passed.getFirst() == null
         ? null
         : new Mask(

@@ -14,7 +14,7 @@ public record RandomState(long root, long node) {
   }
 
   /** Runs the work with the random numbers that followed this position, and uses up none. */
-  <T> T replay(Supplier<T> work) {
+  public <T> T replay(Supplier<T> work) {
     RandomState resume = current();
     restore();
     try {

@@ -45,7 +45,7 @@ public final class Workspaces {
   }
 
   /** For a caller that has opened the {@link Scratch} workspace itself. */
-  static LayerWorkspaceMgr inScratch() {
+  public static LayerWorkspaceMgr inScratch() {
     return manager(WorkspaceMode.ENABLED, Scratch.NAME);
   }
 
@@ -57,15 +57,15 @@ public final class Workspaces {
     }
   }
 
-  LayerWorkspaceMgr holding() {
+  public LayerWorkspaceMgr holding() {
     return holding;
   }
 
-  LayerWorkspaceMgr passing() {
+  public LayerWorkspaceMgr passing() {
     return passing;
   }
 
-  MemoryWorkspace openCall() {
+  public MemoryWorkspace openCall() {
     return passing.notifyScopeEntered(ArrayType.FF_WORKING_MEM);
   }
 }

@@ -1,9 +1,6 @@
 /**
- * For one layer: predict, send an error back, and give the weight gradient.
- *
- * <p>The general predictors drive any DL4J layer, vertex or preprocessor through its own methods.
- * The tuned ones, listed in {@link org.dl4jpc.optim.internal.predictor.Predictors}, keep what is
- * constant during relaxation and leave the weight gradient to the end.
+ * The contract for one layer: predict, send an error back, and give the weight gradient. The
+ * packages below fulfil it.
  */
 @NullMarked
 package org.dl4jpc.optim.internal.predictor;

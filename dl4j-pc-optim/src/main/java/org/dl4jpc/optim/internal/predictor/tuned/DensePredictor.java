@@ -1,6 +1,8 @@
-package org.dl4jpc.optim.internal.predictor;
+package org.dl4jpc.optim.internal.predictor.tuned;
 
+import java.util.Optional;
 import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.nd4j.linalg.activations.IActivation;
@@ -9,6 +11,12 @@ import org.nd4j.linalg.activations.IActivation;
 final class DensePredictor extends AffinePredictor {
   DensePredictor(Layer layer, IActivation activation, Kernels kernels, Tensor spare) {
     super(layer, activation, kernels, spare);
+  }
+
+  static Optional<DensePredictor> covering(Layer layer, Kernels kernels, Tensor spare) {
+    return Exactly.layer(layer, DenseLayer.class)
+        .filter(conf -> !conf.hasLayerNorm() && coversNoiseAndActivation(conf))
+        .map(conf -> new DensePredictor(layer, conf.getActivationFn(), kernels, spare));
   }
 
   @Override

@@ -1,8 +1,9 @@
-package org.dl4jpc.optim.internal.predictor;
+package org.dl4jpc.optim.internal.predictor.tuned;
 
 import static java.util.Objects.requireNonNull;
 
 import java.util.Map;
+import java.util.Optional;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
@@ -11,6 +12,9 @@ import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
 import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.Pass;
+import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -33,7 +37,7 @@ final class BatchNormPredictor implements TunedPredictor {
   private boolean training;
   private boolean first;
 
-  BatchNormPredictor(Layer layer, BatchNormalization conf, Kernels kernels) {
+  private BatchNormPredictor(Layer layer, BatchNormalization conf, Kernels kernels) {
     this.layer = layer;
     this.conf = conf;
     this.kernels = kernels;
@@ -47,6 +51,13 @@ final class BatchNormPredictor implements TunedPredictor {
     feedForward = new RowStatistics(kernels, channels);
     moved = new RowStatistics(kernels, channels);
     latest = feedForward;
+  }
+
+  /** A network-wide dropout setting reaches this layer too, and DL4J does not apply it. */
+  static Optional<BatchNormPredictor> covering(Layer layer, Kernels kernels) {
+    return Exactly.layer(layer, BatchNormalization.class)
+        .filter(conf -> !conf.isLockGammaBeta())
+        .map(conf -> new BatchNormPredictor(layer, conf, kernels));
   }
 
   @Override

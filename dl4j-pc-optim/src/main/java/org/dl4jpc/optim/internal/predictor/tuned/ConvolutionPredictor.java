@@ -1,6 +1,9 @@
-package org.dl4jpc.optim.internal.predictor;
+package org.dl4jpc.optim.internal.predictor.tuned;
 
+import java.util.Optional;
 import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.CNN2DFormat;
+import org.deeplearning4j.nn.conf.layers.Convolution2D;
 import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Kernels;
@@ -11,7 +14,7 @@ final class ConvolutionPredictor extends AffinePredictor {
   private final ConvolutionLayer conf;
   private final WindowFitter<Convolver> fitter;
 
-  ConvolutionPredictor(Layer layer, ConvolutionLayer conf, Kernels kernels, Tensor spare) {
+  private ConvolutionPredictor(Layer layer, ConvolutionLayer conf, Kernels kernels, Tensor spare) {
     super(layer, conf.getActivationFn(), kernels, spare);
     this.conf = conf;
     Sliding sliding =
@@ -22,6 +25,13 @@ final class ConvolutionPredictor extends AffinePredictor {
             conf.getDilation(),
             conf.getConvolutionMode());
     fitter = new WindowFitter<>(sliding::over, kernels::convolver);
+  }
+
+  static Optional<ConvolutionPredictor> covering(Layer layer, Kernels kernels, Tensor spare) {
+    return Exactly.layer(layer, ConvolutionLayer.class, Convolution2D.class)
+        .filter(
+            conf -> conf.getCnn2dDataFormat() == CNN2DFormat.NCHW && coversNoiseAndActivation(conf))
+        .map(conf -> new ConvolutionPredictor(layer, conf, kernels, spare));
   }
 
   @Override

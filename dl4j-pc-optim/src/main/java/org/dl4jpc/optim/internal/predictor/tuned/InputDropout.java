@@ -1,14 +1,14 @@
-package org.dl4jpc.optim.internal.predictor;
+package org.dl4jpc.optim.internal.predictor.tuned;
 
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.dropout.Dropout;
 import org.deeplearning4j.nn.conf.dropout.IDropout;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
-import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
-import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Pass;
+import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -31,12 +31,10 @@ final class InputDropout {
     dropped = kernels.tensor();
   }
 
-  /** Whether a layer's only noise is DL4J's plain dropout, which does nothing but multiply. */
-  static boolean covers(org.deeplearning4j.nn.conf.layers.Layer conf) {
-    return (conf instanceof DenseLayer || conf instanceof ConvolutionLayer)
-        && ((BaseLayer) conf).getWeightNoise() == null
-        && conf.getIDropout() != null
-        && conf.getIDropout().getClass() == Dropout.class;
+  /** Whether a layer has no noise but DL4J's plain dropout, which does nothing but multiply. */
+  static boolean covers(BaseLayer conf) {
+    return conf.getWeightNoise() == null
+        && (conf.getIDropout() == null || conf.getIDropout().getClass() == Dropout.class);
   }
 
   void begin(Pass pass) {

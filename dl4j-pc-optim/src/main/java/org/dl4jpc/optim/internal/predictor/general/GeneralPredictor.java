@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.predictor;
+package org.dl4jpc.optim.internal.predictor.general;
 
 import static java.util.Objects.requireNonNull;
 
@@ -13,6 +13,9 @@ import org.deeplearning4j.nn.workspace.ArrayType;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Pass;
+import org.dl4jpc.optim.internal.predictor.Predictor;
+import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;

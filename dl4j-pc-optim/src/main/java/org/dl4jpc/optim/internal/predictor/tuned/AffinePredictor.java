@@ -1,13 +1,17 @@
-package org.dl4jpc.optim.internal.predictor;
+package org.dl4jpc.optim.internal.predictor.tuned;
 
 import static java.util.Objects.requireNonNull;
 
 import java.util.Map;
 import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.deeplearning4j.nn.params.DefaultParamInitializer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.Pass;
+import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -44,6 +48,10 @@ abstract class AffinePredictor implements TunedPredictor {
     dropout = new InputDropout(layer, kernels);
     nonlinearity = new Nonlinearity(activation, kernels);
     input = spare;
+  }
+
+  static boolean coversNoiseAndActivation(BaseLayer conf) {
+    return InputDropout.covers(conf) && Nonlinearity.covers(conf.getActivationFn());
   }
 
   abstract void map(Tensor x, Tensor out);

@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.predictor;
+package org.dl4jpc.optim.internal.predictor.tuned;
 
 import java.util.Optional;
 import org.deeplearning4j.nn.conf.ConvolutionMode;

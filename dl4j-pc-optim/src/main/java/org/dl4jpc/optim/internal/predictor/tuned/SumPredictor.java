@@ -1,8 +1,12 @@
-package org.dl4jpc.optim.internal.predictor;
+package org.dl4jpc.optim.internal.predictor.tuned;
 
 import java.util.Arrays;
+import java.util.Optional;
+import org.deeplearning4j.nn.conf.graph.ElementWiseVertex;
+import org.deeplearning4j.nn.conf.graph.GraphVertex;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,8 +15,14 @@ import org.jspecify.annotations.Nullable;
 final class SumPredictor implements TunedPredictor {
   private final Kernels kernels;
 
-  SumPredictor(Kernels kernels) {
+  private SumPredictor(Kernels kernels) {
     this.kernels = kernels;
+  }
+
+  static Optional<SumPredictor> covering(GraphVertex conf, Kernels kernels) {
+    return Exactly.of(conf, ElementWiseVertex.class)
+        .filter(vertex -> vertex.getOp() == ElementWiseVertex.Op.Add)
+        .map(vertex -> new SumPredictor(kernels));
   }
 
   @Override

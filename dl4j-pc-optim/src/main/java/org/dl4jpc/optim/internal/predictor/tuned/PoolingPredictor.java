@@ -1,13 +1,20 @@
-package org.dl4jpc.optim.internal.predictor;
+package org.dl4jpc.optim.internal.predictor.tuned;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.Arrays;
+import java.util.Optional;
 import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.CNN2DFormat;
+import org.deeplearning4j.nn.conf.ConvolutionMode;
+import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
+import org.deeplearning4j.nn.conf.layers.Pooling2D;
 import org.deeplearning4j.nn.conf.layers.PoolingType;
 import org.deeplearning4j.nn.conf.layers.SubsamplingLayer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.jspecify.annotations.Nullable;
 
 /** The tuned predictor of max and average pooling with the channels first. */
@@ -22,7 +29,33 @@ final class PoolingPredictor implements TunedPredictor {
     this.global = global;
   }
 
-  static PoolingPredictor sliding(Layer layer, SubsamplingLayer conf, Kernels kernels) {
+  /** A network-wide dropout setting reaches pooling layers too, and DL4J does not apply it. */
+  static Optional<PoolingPredictor> coveringSliding(Layer layer, Kernels kernels) {
+    return Exactly.layer(layer, SubsamplingLayer.class, Pooling2D.class)
+        .filter(conf -> conf.getCnn2dDataFormat() == CNN2DFormat.NCHW)
+        .filter(conf -> conf.getPoolingType() == PoolingType.MAX || averagesWholeWindows(conf))
+        .map(conf -> sliding(layer, conf, kernels));
+  }
+
+  static Optional<PoolingPredictor> coveringGlobal(Layer layer, Kernels kernels) {
+    return Exactly.layer(layer, GlobalPoolingLayer.class)
+        .filter(conf -> conf.getPoolingType() == PoolingType.AVG && conf.isCollapseDimensions())
+        .filter(
+            conf ->
+                conf.getPoolingDimensions() == null
+                    || Arrays.equals(conf.getPoolingDimensions(), new int[] {2, 3}))
+        .map(conf -> globalAverage(layer, kernels));
+  }
+
+  private static boolean averagesWholeWindows(SubsamplingLayer conf) {
+    boolean unpadded =
+        conf.getConvolutionMode() != ConvolutionMode.Same
+            && Arrays.stream(conf.getPadding()).allMatch(size -> size == 0);
+    return conf.getPoolingType() == PoolingType.AVG
+        && (unpadded || conf.isAvgPoolIncludePadInDivisor());
+  }
+
+  private static PoolingPredictor sliding(Layer layer, SubsamplingLayer conf, Kernels kernels) {
     Sliding sliding =
         new Sliding(
             conf.getKernelSize(),
@@ -35,7 +68,7 @@ final class PoolingPredictor implements TunedPredictor {
         layer, new WindowFitter<>(sliding::over, window -> kernels.pooler(window, max)), false);
   }
 
-  static PoolingPredictor globalAverage(Layer layer, Kernels kernels) {
+  private static PoolingPredictor globalAverage(Layer layer, Kernels kernels) {
     return new PoolingPredictor(
         layer, new WindowFitter<>(Sliding::whole, window -> kernels.pooler(window, false)), true);
   }

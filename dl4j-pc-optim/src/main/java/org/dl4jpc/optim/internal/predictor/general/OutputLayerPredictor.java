@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.predictor;
+package org.dl4jpc.optim.internal.predictor.general;
 
 import static java.util.Objects.requireNonNull;
 
@@ -15,6 +15,9 @@ import org.dl4jpc.layers.internal.PcAware;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.LossPredictor;
+import org.dl4jpc.optim.internal.predictor.Target;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;

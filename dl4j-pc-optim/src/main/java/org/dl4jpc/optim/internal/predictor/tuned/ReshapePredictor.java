@@ -1,10 +1,16 @@
-package org.dl4jpc.optim.internal.predictor;
+package org.dl4jpc.optim.internal.predictor.tuned;
 
 import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
+import java.util.Optional;
+import org.deeplearning4j.nn.conf.CNN2DFormat;
+import org.deeplearning4j.nn.conf.InputPreProcessor;
+import org.deeplearning4j.nn.conf.preprocessor.CnnToFeedForwardPreProcessor;
+import org.deeplearning4j.nn.conf.preprocessor.FeedForwardToCnnPreProcessor;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.jspecify.annotations.Nullable;
 
 /** The tuned predictor of the preprocessors between flat rows and images, which move no element. */
@@ -20,7 +26,31 @@ final class ReshapePredictor implements TunedPredictor {
     this.to = to;
   }
 
-  static ReshapePredictor of(
+  static Optional<ReshapePredictor> covering(InputPreProcessor preprocessor, Kernels kernels) {
+    return Exactly.of(preprocessor, CnnToFeedForwardPreProcessor.class)
+        .filter(flatten -> flatten.getFormat() == CNN2DFormat.NCHW)
+        .map(
+            flatten ->
+                of(
+                    flatten.getNumChannels(),
+                    flatten.getInputHeight(),
+                    flatten.getInputWidth(),
+                    true,
+                    kernels))
+        .or(
+            () ->
+                Exactly.of(preprocessor, FeedForwardToCnnPreProcessor.class)
+                    .map(
+                        fold ->
+                            of(
+                                fold.getNumChannels(),
+                                fold.getInputHeight(),
+                                fold.getInputWidth(),
+                                false,
+                                kernels)));
+  }
+
+  private static ReshapePredictor of(
       long channels, long height, long width, boolean flatten, Kernels kernels) {
     long[] image = {0, channels, height, width};
     long[] flat = {0, channels * height * width};

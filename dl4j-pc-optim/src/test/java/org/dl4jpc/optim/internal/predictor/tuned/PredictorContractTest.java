@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.predictor;
+package org.dl4jpc.optim.internal.predictor.tuned;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.dl4jpc.optim.testing.Batches.noise;
@@ -42,6 +42,11 @@ import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.portable.PortableKernels;
+import org.dl4jpc.optim.internal.predictor.LossPredictor;
+import org.dl4jpc.optim.internal.predictor.Pass;
+import org.dl4jpc.optim.internal.predictor.Predictor;
+import org.dl4jpc.optim.internal.predictor.TunedPredictor;
+import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;

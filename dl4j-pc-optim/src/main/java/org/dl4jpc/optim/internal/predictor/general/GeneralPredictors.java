@@ -1,0 +1,37 @@
+package org.dl4jpc.optim.internal.predictor.general;
+
+import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.InputPreProcessor;
+import org.deeplearning4j.nn.graph.vertex.GraphVertex;
+import org.deeplearning4j.nn.layers.normalization.BatchNormalization;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.Predictor;
+import org.dl4jpc.optim.internal.predictor.Target;
+
+/** Makes the general predictors of one model. */
+public final class GeneralPredictors {
+  private final Kernels kernels;
+
+  public GeneralPredictors(Kernels kernels) {
+    this.kernels = kernels;
+  }
+
+  public Predictor forLayer(Layer layer) {
+    return Layers.thaw(layer) instanceof BatchNormalization
+        ? new RunningNormPredictor(layer, kernels)
+        : new LayerPredictor(layer, kernels);
+  }
+
+  public Predictor forOutput(Layer layer, Target target) {
+    return new OutputLayerPredictor(layer, target, kernels);
+  }
+
+  public Predictor forVertex(GraphVertex vertex) {
+    return new VertexPredictor(vertex, kernels);
+  }
+
+  public Predictor forPreprocessor(InputPreProcessor preprocessor) {
+    return new PreprocessorPredictor(preprocessor, kernels);
+  }
+}
