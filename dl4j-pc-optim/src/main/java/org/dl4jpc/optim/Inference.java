@@ -6,7 +6,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.Arrays;
 import java.util.Map;
 import org.deeplearning4j.nn.api.Model;
-import org.dl4jpc.optim.internal.network.ClampedRun;
+import org.dl4jpc.optim.internal.query.ClampedRun;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;

@@ -6,9 +6,10 @@ import java.util.Optional;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
-import org.dl4jpc.optim.internal.network.BackpropComparison;
 import org.dl4jpc.optim.internal.network.Handover;
 import org.dl4jpc.optim.internal.network.PcNetwork;
+import org.dl4jpc.optim.internal.query.BackpropComparison;
+import org.dl4jpc.optim.internal.query.Summary;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.dl4jpc.optim.report.LayerAgreement;
 import org.nd4j.linalg.dataset.api.MultiDataSet;
@@ -54,7 +55,8 @@ public final class PcNetworks {
 
   /** A table of the layers: which have value nodes, at what distance, and which are tuned. */
   public static String summary(Model network) {
-    return Summary.of(requireWrapped(network).trainer().circuit(), requireOptimizer(network));
+    return Summary.of(
+        requireWrapped(network).trainer().circuit(), requireOptimizer(network).toString());
   }
 
   /**

@@ -5,7 +5,7 @@ import org.deeplearning4j.optimize.solvers.accumulation.GradientsAccumulator;
 import org.deeplearning4j.parallelism.ParallelWrapper;
 import org.deeplearning4j.parallelism.trainer.DefaultTrainer;
 import org.dl4jpc.optim.PcOptimizer;
-import org.dl4jpc.optim.internal.network.Replicas;
+import org.dl4jpc.optim.internal.guard.WorkerThreads;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.guava.util.concurrent.Uninterruptibles;
 
@@ -38,7 +38,7 @@ final class Replica extends DefaultTrainer {
   @Override
   public void run() {
     try {
-      Replicas.claimWorker();
+      WorkerThreads.claim();
       super.run();
     } finally {
       // A worker that fails while it starts must not keep the others waiting.

@@ -10,6 +10,7 @@ import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
 import org.deeplearning4j.nn.conf.WorkspaceMode;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.dl4jpc.optim.internal.guard.Admission;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -32,7 +33,8 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
   }
 
   public static PcComputationGraph wrap(ComputationGraph original, Recipe recipe) {
-    Admission.checkInitialised(original, original.getVertices() != null);
+    Admission.checkInitialised(
+        original, original.getVertices() != null, original instanceof PcNetwork);
     PcComputationGraph wrapped = new PcComputationGraph(original.getConfiguration(), recipe);
     Handover.share(original, wrapped);
     wrapped.trainer().prepare();

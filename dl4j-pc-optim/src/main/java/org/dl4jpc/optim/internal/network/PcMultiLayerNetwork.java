@@ -12,6 +12,7 @@ import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.dl4jpc.optim.internal.guard.Admission;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -34,7 +35,7 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
   }
 
   public static PcMultiLayerNetwork wrap(MultiLayerNetwork original, Recipe recipe) {
-    Admission.checkInitialised(original, original.isInitCalled());
+    Admission.checkInitialised(original, original.isInitCalled(), original instanceof PcNetwork);
     PcMultiLayerNetwork wrapped =
         new PcMultiLayerNetwork(original.getLayerWiseConfigurations(), recipe);
     Handover.share(original, wrapped);

@@ -20,7 +20,14 @@ import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.KernelChoice;
+import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.graph.Part;
+import org.dl4jpc.optim.internal.guard.Admission;
+import org.dl4jpc.optim.internal.guard.FrozenParameters;
+import org.dl4jpc.optim.internal.guard.GuardedRun;
+import org.dl4jpc.optim.internal.guard.Snapshot;
+import org.dl4jpc.optim.internal.guard.Warnings;
+import org.dl4jpc.optim.internal.guard.WorkerThreads;
 import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Pass;
@@ -32,16 +39,12 @@ import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Takes a minibatch through a network: forward pass, relaxation, local weight gradients. DL4J's
  * updater does the rest.
  */
 public final class Trainer {
-  static final String LOGGER_NAME = "org.dl4jpc.optim.PcOptimizer";
-  private static final Logger LOG = LoggerFactory.getLogger(LOGGER_NAME);
 
   record Result(Gradient gradient, double loss) {}
 
@@ -96,7 +99,7 @@ public final class Trainer {
         Circuit circuit =
             new Circuit(network, Set.of(), KernelChoice.forType(flatGradient.dataType()));
         Relaxation relaxation = network.recipe().relaxation(circuit);
-        Admission.check(network, circuit.topology(), relaxation);
+        Admission.check(network, network.usesTruncatedBptt(), circuit.topology(), relaxation);
         engine =
             new Engine(
                 basis,
@@ -118,7 +121,7 @@ public final class Trainer {
       Consumer<Map<String, INDArray>> onForwardPass) {
     Engine now = prepare();
     lastReport = null;
-    Replicas.refuseStockWorker();
+    WorkerThreads.refuseStock();
     if (now.relaxation().updatesWeights()) {
       beforeSteps.take();
     }
@@ -214,7 +217,7 @@ public final class Trainer {
   void notePretraining() {
     if (!pretrainingNoted) {
       pretrainingNoted = true;
-      LOG.warn(
+      Warnings.LOG.warn(
           "pretrain uses each layer's own unsupervised rule, not predictive coding. Only fit"
               + " does.");
     }

@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.network;
+package org.dl4jpc.optim.internal.query;
 
 import static java.util.Objects.requireNonNull;
 
@@ -24,7 +24,9 @@ import org.dl4jpc.optim.internal.graph.ModelReader;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
 import org.dl4jpc.optim.internal.graph.ValueNode;
+import org.dl4jpc.optim.internal.guard.GuardedRun;
 import org.dl4jpc.optim.internal.inference.Relaxation;
+import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.dl4jpc.optim.report.InferenceReport;

@@ -1,21 +1,22 @@
-package org.dl4jpc.optim.internal.network;
+package org.dl4jpc.optim.internal.guard;
 
 import java.util.List;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.layers.FrozenLayerWithBackprop;
+import org.dl4jpc.optim.internal.graph.Models;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /**
  * Holds still the parameters of each {@link FrozenLayerWithBackprop}, which DL4J's updater would
  * move by regularisation and momentum.
  */
-final class FrozenParameters {
+public final class FrozenParameters {
   private final List<INDArray> views;
   private final List<INDArray> copies;
   private boolean held;
 
-  FrozenParameters(Model model) {
+  public FrozenParameters(Model model) {
     views =
         Models.layers(model).stream()
             .filter(layer -> layer instanceof FrozenLayerWithBackprop && layer.numParams() > 0)
@@ -25,7 +26,7 @@ final class FrozenParameters {
   }
 
   /** Called before an update. */
-  void hold() {
+  public void hold() {
     for (int i = 0; i < views.size(); i++) {
       copies.get(i).assign(views.get(i));
     }
@@ -33,7 +34,7 @@ final class FrozenParameters {
   }
 
   /** Ends the hold, and takes back what has changed if that was the update. */
-  void release(boolean afterUpdate) {
+  public void release(boolean afterUpdate) {
     for (int i = 0; held && afterUpdate && i < views.size(); i++) {
       views.get(i).assign(copies.get(i));
     }

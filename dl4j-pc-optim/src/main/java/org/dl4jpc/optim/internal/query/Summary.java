@@ -1,4 +1,4 @@
-package org.dl4jpc.optim;
+package org.dl4jpc.optim.internal.query;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -9,11 +9,11 @@ import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
 
-/** The table that {@link PcNetworks#summary} returns. */
-final class Summary {
+/** A table of the layers, their value nodes and their predictors. */
+public final class Summary {
   private Summary() {}
 
-  static String of(Circuit circuit, PcOptimizer optimizer) {
+  public static String of(Circuit circuit, String settings) {
     Topology topology = circuit.topology();
     List<List<String>> rows = new ArrayList<>();
     rows.add(List.of("Layer", "Type", "Value node", "Distance", "Longest path", "Predictor"));
@@ -44,7 +44,7 @@ final class Summary {
     lines.add(rule);
     lines.add(
         "Value nodes: %d. Depth: %d. Settings: %s."
-            .formatted(circuit.nodes().size(), circuit.depth(), optimizer));
+            .formatted(circuit.nodes().size(), circuit.depth(), settings));
     return String.join("\n", lines) + "\n";
   }
 

@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.network;
+package org.dl4jpc.optim.internal.graph;
 
 import java.util.Arrays;
 import java.util.List;
@@ -20,7 +20,7 @@ public final class Models {
   private Models() {}
 
   /** The layers, and the vertices that are not layers. */
-  static List<Trainable> owners(Model model) {
+  public static List<Trainable> owners(Model model) {
     if (model instanceof MultiLayerNetwork chain) {
       return List.of(chain.getLayers());
     }
@@ -30,12 +30,12 @@ public final class Models {
         .toList();
   }
 
-  static List<Layer> layers(Model model) {
+  public static List<Layer> layers(Model model) {
     return owners(model).stream().filter(Layer.class::isInstance).map(Layer.class::cast).toList();
   }
 
   /** Null if the updater has no state, or has not been made and {@code create} is false. */
-  static @Nullable INDArray updaterState(Model model, boolean create) {
+  public static @Nullable INDArray updaterState(Model model, boolean create) {
     Updater updater =
         model instanceof MultiLayerNetwork chain
             ? chain.getUpdater(create)
@@ -43,7 +43,7 @@ public final class Models {
     return updater == null ? null : updater.getStateViewArray();
   }
 
-  static void setIterationCount(Model model, int count) {
+  public static void setIterationCount(Model model, int count) {
     BaseOptimizer.incrementIterationCount(model, count - BaseOptimizer.getIterationCount(model));
   }
 

@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.network;
+package org.dl4jpc.optim.internal.guard;
 
 import java.util.List;
 import org.deeplearning4j.nn.api.Model;
@@ -13,16 +13,13 @@ import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
 import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.nd4j.linalg.api.buffer.DataType;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Refuses the models that cannot train, and warns of layers that will not learn. */
-final class Admission {
-  private static final Logger LOG = LoggerFactory.getLogger(Trainer.LOGGER_NAME);
+public final class Admission {
 
   private Admission() {}
 
-  static void checkInitialised(Model original, boolean initialised) {
+  public static void checkInitialised(Model original, boolean initialised, boolean wrapped) {
     String type = original.getClass().getSimpleName();
     if (!initialised) {
       throw new IllegalArgumentException(
@@ -38,18 +35,19 @@ final class Admission {
           "The %s has the data type %s, which is too coarse for inference. Call convertDataType(DataType.FLOAT) on it."
               .formatted(type, dataType));
     }
-    if (!(original instanceof PcNetwork)
+    if (!wrapped
         && original.getClass() != MultiLayerNetwork.class
         && original.getClass() != ComputationGraph.class) {
-      LOG.warn(
+      Warnings.LOG.warn(
           "{} is a subclass of a DL4J network. The wrapped network does not inherit its overrides.",
           original.getClass().getName());
     }
   }
 
-  static void check(PcNetwork network, Topology topology, Relaxation relaxation) {
+  public static void check(
+      Model network, boolean truncated, Topology topology, Relaxation relaxation) {
     for (int place = 0; place < topology.parts().size(); place++) {
-      checkPart(topology, place, network.usesTruncatedBptt());
+      checkPart(topology, place, truncated);
     }
     OptimizationAlgorithm algorithm = network.conf().getOptimizationAlgo();
     if (relaxation.updatesWeights()
@@ -60,7 +58,7 @@ final class Admission {
     }
     List<String> cutOff = topology.trainable(place -> !topology.isReached(place));
     if (!cutOff.isEmpty()) {
-      LOG.warn(
+      Warnings.LOG.warn(
           "No error can reach {}, so these layers will not learn, just as under backprop. To send"
               + " errors through a frozen layer, use FrozenLayerWithBackprop.",
           cutOff);
@@ -73,7 +71,7 @@ final class Admission {
                   topology.isReached(place)
                       && topology.distance(place) > steps
                       && !topology.parts().get(place).learnsAlone());
-      LOG.warn(
+      Warnings.LOG.warn(
           "steps is {} and the model's depth is {}, so {}. Raise steps to {} or more.",
           steps,
           topology.depth(),

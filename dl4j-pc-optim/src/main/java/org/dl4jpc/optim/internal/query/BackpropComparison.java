@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.network;
+package org.dl4jpc.optim.internal.query;
 
 import static java.util.Objects.requireNonNull;
 
@@ -8,7 +8,10 @@ import java.util.function.UnaryOperator;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.gradient.Gradient;
+import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.graph.Part;
+import org.dl4jpc.optim.internal.network.Handover;
+import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.dl4jpc.optim.report.LayerAgreement;

@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.network;
+package org.dl4jpc.optim.internal.query;
 
 import static java.util.Objects.requireNonNull;
 
@@ -9,10 +9,10 @@ import org.deeplearning4j.nn.layers.FrozenLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.layers.LateralLayer;
 import org.dl4jpc.optim.internal.graph.Part;
+import org.dl4jpc.optim.internal.network.PcNetwork;
 
 /** What the adapters for several workers must check, since DL4J rebuilds their models from JSON. */
 public final class Replicas {
-  private static final String STOCK_WORKER = "ParallelWrapper training thread";
 
   private Replicas() {}
 
@@ -48,19 +48,5 @@ public final class Replicas {
                 ((ComputationGraph) model).getConfiguration().getVertices().get(part.name())))
         .getLayerConf()
         .getLayer();
-  }
-
-  /** Marks the calling worker thread as one whose fellows all train by predictive coding. */
-  public static void claimWorker() {
-    Thread.currentThread().setName("PC " + Thread.currentThread().getName());
-  }
-
-  /** The thread's name is the only sign that a stock ParallelWrapper gives to its model. */
-  static void refuseStockWorker() {
-    if (Thread.currentThread().getName().startsWith(STOCK_WORKER)) {
-      throw new IllegalStateException(
-          "A stock ParallelWrapper would train its other replicas by backprop. Pass it through"
-              + " PcParallelWrapper.adapt, from dl4j-pc-parallel.");
-    }
   }
 }

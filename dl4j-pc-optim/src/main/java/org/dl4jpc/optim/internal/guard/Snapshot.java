@@ -1,26 +1,27 @@
-package org.dl4jpc.optim.internal.network;
+package org.dl4jpc.optim.internal.guard;
 
 import static java.util.Objects.requireNonNull;
 
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
+import org.dl4jpc.optim.internal.graph.Models;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 
 /** A copy of all that an update changes, for when a minibatch fails after its first update. */
-final class Snapshot {
+public final class Snapshot {
   private final Model model;
   private @Nullable INDArray parameters;
   private @Nullable INDArray updaterState;
   private int iteration;
 
-  Snapshot(Model model) {
+  public Snapshot(Model model) {
     this.model = model;
   }
 
-  void take() {
+  public void take() {
     try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
       parameters = copy(model.params(), parameters);
       updaterState = copy(Models.updaterState(model, true), updaterState);
@@ -28,7 +29,7 @@ final class Snapshot {
     iteration = BaseOptimizer.getIterationCount(model);
   }
 
-  void restore() {
+  public void restore() {
     model.params().assign(requireNonNull(parameters));
     if (updaterState != null) {
       requireNonNull(Models.updaterState(model, true)).assign(updaterState);

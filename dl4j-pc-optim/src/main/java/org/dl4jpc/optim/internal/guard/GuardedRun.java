@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.network;
+package org.dl4jpc.optim.internal.guard;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.Comparator;
@@ -21,12 +21,12 @@ import org.nd4j.shade.guava.base.Suppliers;
  * <p>A healthy minibatch is checked only at its start and its end. One that fails at the end is run
  * again with a check after every step, to find where it went wrong.
  */
-final class GuardedRun {
+public final class GuardedRun {
   /** Energy that grows by this factor has diverged, even if it is still finite. */
   private static final double RUNAWAY = 1e6;
 
   /** One minibatch, for training or for inference alone. */
-  interface Batch {
+  public interface Batch {
     /** Puts the circuit in its starting state, for the first time or again. */
     void feedForward(boolean again);
 
@@ -55,7 +55,7 @@ final class GuardedRun {
   private final Scalar energy;
   private final Scalar probe;
 
-  GuardedRun(Circuit circuit, Relaxation relaxation) {
+  public GuardedRun(Circuit circuit, Relaxation relaxation) {
     this.circuit = circuit;
     this.relaxation = relaxation;
     energy = circuit.kernels().scalar();
@@ -63,7 +63,7 @@ final class GuardedRun {
   }
 
   /** Returns the report, which must be asked for before the circuit's next minibatch. */
-  Supplier<InferenceReport> run(Batch batch) {
+  public Supplier<InferenceReport> run(Batch batch) {
     RandomState noise = RandomState.current();
     batch.feedForward(false);
     double ceiling = energyCeiling();
