@@ -12,6 +12,10 @@ import org.deeplearning4j.nn.conf.memory.LayerMemoryReport;
 import org.deeplearning4j.nn.conf.memory.MemoryReport;
 import org.deeplearning4j.nn.params.DefaultParamInitializer;
 import org.deeplearning4j.optimize.api.TrainingListener;
+import org.dl4jpc.layers.internal.runtime.CustomRuntime;
+import org.dl4jpc.layers.internal.runtime.LayerNames;
+import org.dl4jpc.layers.internal.runtime.Parameter;
+import org.dl4jpc.layers.internal.runtime.ParameterLayout;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -19,6 +23,9 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 /** The common type of the layers in this package. It cannot be extended from outside. */
 public abstract class CustomLayer extends FeedForwardLayer {
   private static final long serialVersionUID = 1L;
+
+  private static final ParamInitializer LAYOUT =
+      new ParameterLayout(layer -> ((CustomLayer) layer).parameters());
 
   CustomLayer() {}
 
@@ -61,7 +68,7 @@ public abstract class CustomLayer extends FeedForwardLayer {
 
   @Override
   public ParamInitializer initializer() {
-    return ParameterLayout.INSTANCE;
+    return LAYOUT;
   }
 
   @Override
@@ -90,7 +97,7 @@ public abstract class CustomLayer extends FeedForwardLayer {
 
   /** Names the layer in a message. */
   final String label() {
-    return getClass().getSimpleName() + " \"" + layerName + "\"";
+    return LayerNames.label(this);
   }
 
   /** An nIn × nOut matrix that starts from the layer's weight initialisation. */

@@ -5,6 +5,9 @@ import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.deeplearning4j.nn.params.DefaultParamInitializer;
+import org.dl4jpc.layers.internal.lateral.LateralRuntime;
+import org.dl4jpc.layers.internal.runtime.CustomRuntime;
+import org.dl4jpc.layers.internal.runtime.Parameter;
 import org.nd4j.linalg.api.buffer.DataType;
 
 /**
@@ -48,7 +51,7 @@ public final class LateralLayer extends CustomLayer {
     return rateFactor;
   }
 
-  void halveRate() {
+  private void halveRate() {
     rateFactor /= 2;
   }
 
@@ -76,7 +79,7 @@ public final class LateralLayer extends CustomLayer {
 
   @Override
   CustomRuntime<?> newRuntime(NeuralNetConfiguration conf, DataType dataType) {
-    return new LateralRuntime(conf, dataType);
+    return new LateralRuntime(conf, dataType, LateralLayer::halveRate);
   }
 
   /** Builds a {@link LateralLayer}. Its size is that of its input. */

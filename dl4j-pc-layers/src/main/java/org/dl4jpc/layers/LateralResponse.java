@@ -2,6 +2,8 @@ package org.dl4jpc.layers;
 
 import java.util.Arrays;
 import org.deeplearning4j.nn.api.Layer;
+import org.dl4jpc.layers.internal.algebra.HostMatrices;
+import org.dl4jpc.layers.internal.lateral.LateralRuntime;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** How a network's {@link LateralLayer} answers a minibatch of signals. Arrays are the caller's. */
@@ -34,9 +36,7 @@ public final class LateralResponse {
       throw new IllegalArgumentException(
           "%s got signals of shape %s. Give rows of %d values."
               .formatted(
-                  lateral.layerConf().label(),
-                  Arrays.toString(signals.shape()),
-                  lateral.layerConf().getNIn()));
+                  lateral.label(), Arrays.toString(signals.shape()), lateral.layerConf().getNIn()));
     }
     return new LateralResponse(lateral, signals);
   }

@@ -3,6 +3,7 @@ package org.dl4jpc.layers;
 import java.io.Serializable;
 import java.util.Objects;
 import org.deeplearning4j.nn.api.Layer;
+import org.dl4jpc.layers.internal.gaussian.Gaussian;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.shade.jackson.annotation.JsonCreator;
@@ -86,10 +87,6 @@ public final class Precision implements Serializable {
   /** The precision itself if it is fixed, and the variance floor if it is learned. */
   public double value() {
     return value;
-  }
-
-  boolean learned() {
-    return kind != Kind.FIXED;
   }
 
   @Override

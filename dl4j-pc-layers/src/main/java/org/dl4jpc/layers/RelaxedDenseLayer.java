@@ -5,6 +5,10 @@ import java.util.List;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.deeplearning4j.nn.params.DefaultParamInitializer;
+import org.dl4jpc.layers.internal.algebra.HostMatrices;
+import org.dl4jpc.layers.internal.relaxed.RelaxedDenseRuntime;
+import org.dl4jpc.layers.internal.runtime.CustomRuntime;
+import org.dl4jpc.layers.internal.runtime.Parameter;
 import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -19,8 +23,6 @@ import org.nd4j.linalg.factory.Nd4j;
  */
 public final class RelaxedDenseLayer extends CustomLayer {
   private static final long serialVersionUID = 1L;
-  static final String FEEDBACK_KEY = "B";
-  static final String CONNECTIONS_KEY = "Psi";
 
   private boolean feedbackWeights;
   private boolean feedbackDerivative;
@@ -56,12 +58,12 @@ public final class RelaxedDenseLayer extends CustomLayer {
     List<Parameter> all =
         new ArrayList<>(List.of(denseWeights(DefaultParamInitializer.WEIGHT_KEY), denseBias()));
     if (feedbackWeights) {
-      all.add(denseWeights(FEEDBACK_KEY));
+      all.add(denseWeights(RelaxedDenseRuntime.FEEDBACK_KEY));
     }
     if (errorConnections) {
       all.add(
           Parameter.matrix(
-              CONNECTIONS_KEY,
+              RelaxedDenseRuntime.CONNECTIONS_KEY,
               Parameter.Role.OTHER,
               nOut,
               nOut,

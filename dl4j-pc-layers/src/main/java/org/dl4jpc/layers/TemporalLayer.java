@@ -9,6 +9,10 @@ import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
+import org.dl4jpc.layers.internal.runtime.CustomRuntime;
+import org.dl4jpc.layers.internal.runtime.Parameter;
+import org.dl4jpc.layers.internal.temporal.TemporalFilter;
+import org.dl4jpc.layers.internal.temporal.TemporalRuntime;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.impl.ActivationIdentity;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -29,9 +33,6 @@ import org.nd4j.linalg.api.ndarray.INDArray;
  */
 public final class TemporalLayer extends CustomLayer {
   private static final long serialVersionUID = 1L;
-  static final String TRANSITION_KEY = "A";
-  static final String CONTROL_KEY = "B";
-  static final String OBSERVATION_KEY = "C";
 
   private int controls;
   private double stateVariance;
@@ -123,27 +124,23 @@ public final class TemporalLayer extends CustomLayer {
             .formatted(label(), inputType));
   }
 
-  int observations() {
-    return Math.toIntExact(nIn) - controls;
-  }
-
   @Override
   List<Parameter> parameters() {
-    if (nIn > 0 && observations() < 1) {
+    if (nIn > 0 && TemporalFilter.observations(this) < 1) {
       throw new DL4JInvalidConfigException(
           "%s has %d input features and %d controls. Leave at least one feature as an observation."
               .formatted(label(), nIn, controls));
     }
     List<Parameter> all = new ArrayList<>();
-    all.add(randomMatrix(TRANSITION_KEY, Parameter.Role.WEIGHT, nOut, nOut));
+    all.add(randomMatrix(TemporalFilter.TRANSITION_KEY, Parameter.Role.WEIGHT, nOut, nOut));
     if (controls > 0) {
-      all.add(randomMatrix(CONTROL_KEY, Parameter.Role.WEIGHT, nOut, controls));
+      all.add(randomMatrix(TemporalFilter.CONTROL_KEY, Parameter.Role.WEIGHT, nOut, controls));
     }
     all.add(
         randomMatrix(
-            OBSERVATION_KEY,
+            TemporalFilter.OBSERVATION_KEY,
             learnObservation ? Parameter.Role.WEIGHT : Parameter.Role.OTHER,
-            Math.max(0, observations()),
+            Math.max(0, TemporalFilter.observations(this)),
             nOut));
     return all;
   }

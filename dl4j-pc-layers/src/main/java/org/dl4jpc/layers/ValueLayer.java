@@ -10,6 +10,10 @@ import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.Convolution3D;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
+import org.dl4jpc.layers.internal.gaussian.Gaussian;
+import org.dl4jpc.layers.internal.gaussian.ValueRuntime;
+import org.dl4jpc.layers.internal.runtime.CustomRuntime;
+import org.dl4jpc.layers.internal.runtime.Parameter;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
 
@@ -81,13 +85,9 @@ public final class ValueLayer extends CustomLayer {
     nOut = nIn;
   }
 
-  int unitAxis(int rank) {
-    return unitsLast ? rank - 1 : 1;
-  }
-
   @Override
   boolean needsSizes() {
-    return precision.learned();
+    return precision.kind() != Precision.Kind.FIXED;
   }
 
   @Override

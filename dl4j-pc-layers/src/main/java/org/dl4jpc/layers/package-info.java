@@ -8,7 +8,7 @@
  * org.dl4jpc.layers.TemporalLayer} learn without labels.
  *
  * <p>Each public class is a layer configuration. Its running counterpart, named {@code ...Runtime},
- * is private to the package.
+ * is under {@code internal}, which is not API.
  */
 @NullMarked
 package org.dl4jpc.layers;

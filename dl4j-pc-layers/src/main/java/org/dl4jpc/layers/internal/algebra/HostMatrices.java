@@ -1,4 +1,4 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.algebra;
 
 import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
@@ -10,20 +10,20 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 
 /** Moves matrices to EJML and back, for the factorisations that ND4J lacks or does slowly. */
-final class HostMatrices {
+public final class HostMatrices {
   private HostMatrices() {}
 
-  static DMatrixRMaj toHost(INDArray matrix) {
+  public static DMatrixRMaj toHost(INDArray matrix) {
     double[] rows = matrix.castTo(DataType.DOUBLE).dup('c').data().asDouble();
     return DMatrixRMaj.wrap(matrix.rows(), matrix.columns(), rows);
   }
 
-  static INDArray toArray(DMatrixRMaj matrix, DataType type) {
+  public static INDArray toArray(DMatrixRMaj matrix, DataType type) {
     double[] rows = Arrays.copyOf(matrix.data, matrix.getNumElements());
     return Nd4j.createFromArray(rows).reshape(matrix.numRows, matrix.numCols).castTo(type);
   }
 
-  static DMatrixRMaj inverse(DMatrixRMaj matrix) {
+  public static DMatrixRMaj inverse(DMatrixRMaj matrix) {
     DMatrixRMaj inverse = matrix.copy();
     if (!CommonOps_DDRM.invert(inverse)) {
       // A singular matrix surfaces as the optimizer's divergence error, which names the layer.
@@ -32,12 +32,12 @@ final class HostMatrices {
     return inverse;
   }
 
-  static INDArray inverse(INDArray matrix) {
+  public static INDArray inverse(INDArray matrix) {
     return toArray(inverse(toHost(matrix)), matrix.dataType());
   }
 
   /** ln det of a symmetric matrix, or NaN unless it is positive definite. */
-  static double logDeterminant(DMatrixRMaj symmetric) {
+  public static double logDeterminant(DMatrixRMaj symmetric) {
     var cholesky = DecompositionFactory_DDRM.chol(symmetric.numRows, true);
     if (MatrixFeatures_DDRM.hasUncountable(symmetric) || !cholesky.decompose(symmetric.copy())) {
       return Double.NaN;
@@ -50,7 +50,7 @@ final class HostMatrices {
     return sum;
   }
 
-  static INDArray identity(long size, DataType type) {
+  public static INDArray identity(long size, DataType type) {
     return toArray(CommonOps_DDRM.identity(Math.toIntExact(size)), type);
   }
 }

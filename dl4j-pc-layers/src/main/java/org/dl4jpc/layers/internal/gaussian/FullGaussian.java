@@ -1,6 +1,9 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.gaussian;
 
 import java.util.function.Supplier;
+import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.internal.algebra.Derived;
+import org.dl4jpc.layers.internal.algebra.HostMatrices;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -24,7 +27,7 @@ final class FullGaussian extends Gaussian {
   }
 
   @Override
-  INDArray precisionMatrix() {
+  public INDArray precisionMatrix() {
     return current().precision().dup();
   }
 

@@ -1,4 +1,4 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.runtime;
 
 import java.util.List;
 import java.util.function.Consumer;
@@ -6,20 +6,20 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.indexing.NDArrayIndex;
 
 /** One named block of a custom layer's parameters. Matrices are column-major, as in DL4J. */
-record Parameter(String key, Role role, Consumer<INDArray> initializer, List<Long> shape) {
+public record Parameter(String key, Role role, Consumer<INDArray> initializer, List<Long> shape) {
   /** Decides which regularisation and constraints reach the block. */
-  enum Role {
+  public enum Role {
     WEIGHT,
     BIAS,
     OTHER
   }
 
-  static Parameter matrix(
+  public static Parameter matrix(
       String key, Role role, long rows, long columns, Consumer<INDArray> initializer) {
     return new Parameter(key, role, initializer, List.of(rows, columns));
   }
 
-  static Parameter vector(String key, Role role, long length, double start) {
+  public static Parameter vector(String key, Role role, long length, double start) {
     return new Parameter(key, role, view -> view.assign(start), List.of(length));
   }
 

@@ -1,6 +1,8 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.gaussian;
 
 import java.util.function.Supplier;
+import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.internal.algebra.HostMatrices;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.ops.transforms.Transforms;
 
@@ -11,13 +13,13 @@ final class DiagonalGaussian extends Gaussian {
   private final Supplier<INDArray> parameter;
 
   DiagonalGaussian(Precision precision, Supplier<INDArray> parameter) {
-    this.floor = precision.learned() ? precision.value() : 1 / precision.value();
-    this.excess = precision.learned() ? startingExcess(floor) : 0;
+    this.floor = isLearned(precision) ? precision.value() : 1 / precision.value();
+    this.excess = isLearned(precision) ? startingExcess(floor) : 0;
     this.parameter = parameter;
   }
 
   @Override
-  INDArray precisionMatrix() {
+  public INDArray precisionMatrix() {
     INDArray variances = variances();
     return HostMatrices.identity(variances.length(), variances.dataType()).divi(variances);
   }

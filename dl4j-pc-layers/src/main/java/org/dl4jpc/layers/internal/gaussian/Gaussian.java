@@ -1,7 +1,9 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.gaussian;
 
 import java.util.List;
 import org.deeplearning4j.nn.api.Layer;
+import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.internal.runtime.Parameter;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
@@ -11,15 +13,15 @@ import org.nd4j.linalg.factory.Nd4j;
  *
  * <p>Masks have one column, or one for each unit, and masked errors must already be zero.
  */
-abstract class Gaussian {
+public abstract class Gaussian {
   static final String KEY = "P";
 
   /** A running layer that has a precision. */
-  interface Owner {
+  public interface Owner {
     Gaussian gaussian();
   }
 
-  static List<Parameter> parameters(Precision precision, long units) {
+  public static List<Parameter> parameters(Precision precision, long units) {
     return switch (precision.kind()) {
       case FIXED -> List.of();
       case PER_UNIT -> List.of(Parameter.vector(KEY, Parameter.Role.OTHER, units, 0));
@@ -37,12 +39,16 @@ abstract class Gaussian {
     };
   }
 
+  static boolean isLearned(Precision precision) {
+    return precision.kind() != Precision.Kind.FIXED;
+  }
+
   /** The variance above the floor when the parameters are zero. */
   static double startingExcess(double floor) {
     return Math.max(1 - floor, floor);
   }
 
-  abstract INDArray precisionMatrix();
+  public abstract INDArray precisionMatrix();
 
   /** Πε for each row. */
   abstract INDArray weigh(INDArray errors);

@@ -1,6 +1,7 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.lateral;
 
 import java.util.stream.IntStream;
+import org.dl4jpc.layers.internal.algebra.HostMatrices;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.MatrixFeatures_DDRM;
 import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
@@ -14,7 +15,7 @@ import org.nd4j.linalg.factory.Nd4j;
  * @param steadyStateMap (I + W)⁻¹
  * @param stable whether every eigenvalue of I + W has a positive real part
  */
-record LateralDynamics(INDArray steadyStateMap, boolean stable) {
+public record LateralDynamics(INDArray steadyStateMap, boolean stable) {
   private static final int MOST_DOUBLINGS = 20;
   private static final double DIVERGED = 1e4;
 
@@ -23,7 +24,7 @@ record LateralDynamics(INDArray steadyStateMap, boolean stable) {
    * iteration). If they settle, that proves stability and gives the inverse, many times faster than
    * a factorisation does. Only if they do not are the eigenvalues needed.
    */
-  static LateralDynamics of(INDArray weights) {
+  public static LateralDynamics of(INDArray weights) {
     INDArray identity = HostMatrices.identity(weights.rows(), weights.dataType()).dup('f');
     INDArray system = identity.add(weights);
     double settled = weights.dataType() == DataType.DOUBLE ? 1e-8 : 1e-3;

@@ -1,4 +1,4 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.temporal;
 
 import java.util.Arrays;
 import org.deeplearning4j.exception.DL4JInvalidInputException;
@@ -6,6 +6,9 @@ import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.workspace.ArrayType;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.dl4jpc.layers.TemporalLayer;
+import org.dl4jpc.layers.internal.algebra.HostMatrices;
+import org.dl4jpc.layers.internal.runtime.ScoredRuntime;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
@@ -14,14 +17,14 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A running {@link TemporalLayer}: takes a time series apart for {@link TemporalFilter}. */
-final class TemporalRuntime extends ScoredRuntime<TemporalLayer> {
+public final class TemporalRuntime extends ScoredRuntime<TemporalLayer> {
   private static final long serialVersionUID = 1L;
 
   /** Series are [examples, features, time]. */
   private record Filtered(
       INDArray states, INDArray predictions, INDArray energies, TemporalFilter filter) {}
 
-  TemporalRuntime(NeuralNetConfiguration conf, DataType dataType) {
+  public TemporalRuntime(NeuralNetConfiguration conf, DataType dataType) {
     super(conf, dataType);
   }
 
@@ -41,11 +44,11 @@ final class TemporalRuntime extends ScoredRuntime<TemporalLayer> {
   }
 
   @Override
-  INDArray losses(boolean training, LayerWorkspaceMgr workspaces) {
+  protected INDArray losses(boolean training, LayerWorkspaceMgr workspaces) {
     return filter(input, maskArray).energies();
   }
 
-  INDArray predictObservations(INDArray series, @Nullable INDArray mask) {
+  public INDArray predictObservations(INDArray series, @Nullable INDArray mask) {
     return filter(series, mask).predictions();
   }
 
@@ -71,7 +74,7 @@ final class TemporalRuntime extends ScoredRuntime<TemporalLayer> {
         HostMatrices.toHost(series.permute(0, 2, 1).dup('c').reshape('c', -1, layer.getNIn()));
     DMatrixRMaj observed = mask == null ? null : HostMatrices.toHost(mask);
     DMatrixRMaj states = new DMatrixRMaj(rows.numRows, (int) layer.getNOut());
-    DMatrixRMaj predictions = new DMatrixRMaj(rows.numRows, layer.observations());
+    DMatrixRMaj predictions = new DMatrixRMaj(rows.numRows, TemporalFilter.observations(layer));
     DMatrixRMaj energies = new DMatrixRMaj(examples, 1);
     TemporalFilter filter = new TemporalFilter(layer, paramTable());
     for (int example = 0; example < examples; example++) {
@@ -110,15 +113,13 @@ final class TemporalRuntime extends ScoredRuntime<TemporalLayer> {
     if (series.rank() != 3 || series.size(1) != layerConf().getNIn()) {
       throw new DL4JInvalidInputException(
           "%s got a series of shape %s. Give [examples, %d, time]."
-              .formatted(
-                  layerConf().label(), Arrays.toString(series.shape()), layerConf().getNIn()));
+              .formatted(label(), Arrays.toString(series.shape()), layerConf().getNIn()));
     }
     long[] maskShape = {series.size(0), series.size(2)};
     if (mask != null && !Arrays.equals(mask.shape(), maskShape)) {
       throw new DL4JInvalidInputException(
           "%s got a mask of shape %s. Give %s: examples by time."
-              .formatted(
-                  layerConf().label(), Arrays.toString(mask.shape()), Arrays.toString(maskShape)));
+              .formatted(label(), Arrays.toString(mask.shape()), Arrays.toString(maskShape)));
     }
   }
 }

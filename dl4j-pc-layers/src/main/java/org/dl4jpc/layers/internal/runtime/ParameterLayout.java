@@ -1,16 +1,21 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.runtime;
 
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.deeplearning4j.nn.api.ParamInitializer;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.layers.Layer;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** Lays out the {@link Parameter}s of any custom layer in DL4J's flat arrays. */
-enum ParameterLayout implements ParamInitializer {
-  INSTANCE;
+public final class ParameterLayout implements ParamInitializer {
+  private final Function<Layer, List<Parameter>> declared;
+
+  public ParameterLayout(Function<Layer, List<Parameter>> declared) {
+    this.declared = declared;
+  }
 
   @Override
   public long numParams(NeuralNetConfiguration conf) {
@@ -72,14 +77,14 @@ enum ParameterLayout implements ParamInitializer {
     return views;
   }
 
-  private static List<String> keys(Layer layer, Parameter.Role role) {
+  private List<String> keys(Layer layer, Parameter.Role role) {
     return parameters(layer).stream()
         .filter(parameter -> parameter.role() == role)
         .map(Parameter::key)
         .toList();
   }
 
-  private static List<Parameter> parameters(Layer layer) {
-    return ((CustomLayer) layer).parameters();
+  private List<Parameter> parameters(Layer layer) {
+    return declared.apply(layer);
   }
 }

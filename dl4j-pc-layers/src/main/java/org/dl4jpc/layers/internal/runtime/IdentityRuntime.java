@@ -1,6 +1,7 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.runtime;
 
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.workspace.ArrayType;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
@@ -10,16 +11,16 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A running layer that passes values and errors through, and only shapes a node's energy. */
-abstract class IdentityRuntime<C extends CustomLayer> extends CustomRuntime<C>
+public abstract class IdentityRuntime<C extends FeedForwardLayer> extends CustomRuntime<C>
     implements NodeEnergy {
   private static final long serialVersionUID = 1L;
 
-  IdentityRuntime(NeuralNetConfiguration conf, DataType dataType) {
+  protected IdentityRuntime(NeuralNetConfiguration conf, DataType dataType) {
     super(conf, dataType);
   }
 
   /** Throws if backprop would ignore what the layer is there for. */
-  abstract void checkTrainer();
+  protected abstract void checkTrainer();
 
   @Override
   public INDArray activate(boolean training, LayerWorkspaceMgr workspaces) {

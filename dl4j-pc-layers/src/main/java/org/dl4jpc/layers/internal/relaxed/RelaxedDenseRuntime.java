@@ -1,4 +1,4 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.relaxed;
 
 import java.util.OptionalDouble;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -6,7 +6,11 @@ import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.params.DefaultParamInitializer;
 import org.deeplearning4j.nn.workspace.ArrayType;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.dl4jpc.layers.RelaxedDenseLayer;
 import org.dl4jpc.layers.internal.NodeEnergy;
+import org.dl4jpc.layers.internal.algebra.Derived;
+import org.dl4jpc.layers.internal.algebra.HostMatrices;
+import org.dl4jpc.layers.internal.runtime.CustomRuntime;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -18,12 +22,15 @@ import org.nd4j.linalg.api.ndarray.INDArray;
  * the true error is ε = dΨ. The gradient ∂F/∂Ψ = xᵀε then comes in two parts: mᵀε through the
  * prediction, and dᵀε through the energy.
  */
-final class RelaxedDenseRuntime extends CustomRuntime<RelaxedDenseLayer> implements NodeEnergy {
+public final class RelaxedDenseRuntime extends CustomRuntime<RelaxedDenseLayer>
+    implements NodeEnergy {
+  public static final String FEEDBACK_KEY = "B";
+  public static final String CONNECTIONS_KEY = "Psi";
   private static final long serialVersionUID = 1L;
 
   private final transient Derived<INDArray> inverse = new Derived<>(HostMatrices::inverse);
 
-  RelaxedDenseRuntime(NeuralNetConfiguration conf, DataType dataType) {
+  public RelaxedDenseRuntime(NeuralNetConfiguration conf, DataType dataType) {
     super(conf, dataType);
   }
 
@@ -46,7 +53,7 @@ final class RelaxedDenseRuntime extends CustomRuntime<RelaxedDenseLayer> impleme
     if (layer.isErrorConnections()) {
       refuseStockFit("error connections");
       error = error.mmul(inverse.from(connections()).transpose());
-      gradientView(RelaxedDenseLayer.CONNECTIONS_KEY)
+      gradientView(CONNECTIONS_KEY)
           .assign(activate(true, workspaces).transpose().mmul(error).negi());
     }
     INDArray delta =
@@ -57,8 +64,8 @@ final class RelaxedDenseRuntime extends CustomRuntime<RelaxedDenseLayer> impleme
 
     INDArray feedback = getParamWithNoise(DefaultParamInitializer.WEIGHT_KEY, true, workspaces);
     if (layer.isFeedbackWeights()) {
-      feedback = getParam(RelaxedDenseLayer.FEEDBACK_KEY);
-      gradientView(RelaxedDenseLayer.FEEDBACK_KEY).assign(weightGradient);
+      feedback = getParam(FEEDBACK_KEY);
+      gradientView(FEEDBACK_KEY).assign(weightGradient);
     }
     INDArray inputError = (layer.isFeedbackDerivative() ? delta : error).mmul(feedback.transpose());
     weightNoiseParams.clear();
@@ -98,11 +105,11 @@ final class RelaxedDenseRuntime extends CustomRuntime<RelaxedDenseLayer> impleme
 
   @Override
   public void addGradient(INDArray errors, double scale) {
-    gradientView(RelaxedDenseLayer.CONNECTIONS_KEY)
+    gradientView(CONNECTIONS_KEY)
         .addi(errors.transpose().mmul(errors.mmul(connections())).muli(scale));
   }
 
   private INDArray connections() {
-    return getParam(RelaxedDenseLayer.CONNECTIONS_KEY);
+    return getParam(CONNECTIONS_KEY);
   }
 }

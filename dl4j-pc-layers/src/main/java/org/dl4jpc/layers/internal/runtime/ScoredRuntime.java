@@ -1,8 +1,9 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.runtime;
 
 import java.util.List;
 import org.deeplearning4j.nn.api.layers.IOutputLayer;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.deeplearning4j.nn.workspace.ArrayType;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.jspecify.annotations.Nullable;
@@ -11,18 +12,18 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
 
 /** A running custom layer that can end a network, because it has a loss of its own. */
-abstract class ScoredRuntime<C extends CustomLayer> extends CustomRuntime<C>
+public abstract class ScoredRuntime<C extends FeedForwardLayer> extends CustomRuntime<C>
     implements IOutputLayer {
   private static final long serialVersionUID = 1L;
 
   private transient @Nullable INDArray labels;
 
-  ScoredRuntime(NeuralNetConfiguration conf, DataType dataType) {
+  protected ScoredRuntime(NeuralNetConfiguration conf, DataType dataType) {
     super(conf, dataType);
   }
 
   /** The loss of each example, as a column. */
-  abstract INDArray losses(boolean training, LayerWorkspaceMgr workspaces);
+  protected abstract INDArray losses(boolean training, LayerWorkspaceMgr workspaces);
 
   @Override
   public double computeScore(
@@ -104,6 +105,6 @@ abstract class ScoredRuntime<C extends CustomLayer> extends CustomRuntime<C>
 
   private UnsupportedOperationException useTheNetwork() {
     return new UnsupportedOperationException(
-        layerConf().label() + " does not work alone. Call this method on its network.");
+        label() + " does not work alone. Call this method on its network.");
   }
 }

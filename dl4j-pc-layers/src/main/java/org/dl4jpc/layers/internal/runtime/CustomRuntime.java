@@ -1,10 +1,11 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.runtime;
 
 import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
 import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.deeplearning4j.nn.gradient.DefaultGradient;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.layers.BaseLayer;
@@ -13,12 +14,13 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** What all running custom layers share. */
-abstract class CustomRuntime<C extends CustomLayer> extends BaseLayer<C> implements PcAware {
+public abstract class CustomRuntime<C extends FeedForwardLayer> extends BaseLayer<C>
+    implements PcAware {
   private static final long serialVersionUID = 1L;
 
   private boolean attached;
 
-  CustomRuntime(NeuralNetConfiguration conf, DataType dataType) {
+  protected CustomRuntime(NeuralNetConfiguration conf, DataType dataType) {
     super(conf, dataType);
   }
 
@@ -32,20 +34,25 @@ abstract class CustomRuntime<C extends CustomLayer> extends BaseLayer<C> impleme
     return false;
   }
 
-  final void refuseStockFit(String feature) {
+  /** Names the layer in a message. */
+  public final String label() {
+    return LayerNames.label(layerConf());
+  }
+
+  protected final void refuseStockFit(String feature) {
     if (!attached) {
       throw new IllegalStateException(
           "%s has %s, which means nothing under backprop. Train the network that PcOptimizer.wrap(network) returns."
-              .formatted(layerConf().label(), feature));
+              .formatted(label(), feature));
     }
   }
 
-  final INDArray gradientView(String key) {
+  protected final INDArray gradientView(String key) {
     return requireNonNull(gradientViews.get(key));
   }
 
   /** The layer's gradient views, under DL4J's keys. */
-  final Gradient allGradients() {
+  protected final Gradient allGradients() {
     Gradient all = new DefaultGradient();
     if (gradientViews != null) {
       gradientViews.forEach(all::setGradientFor);
@@ -54,13 +61,12 @@ abstract class CustomRuntime<C extends CustomLayer> extends BaseLayer<C> impleme
   }
 
   /** The input in the network's type, once its shape is known to fit. */
-  final INDArray checkedInput(int rank) {
+  protected final INDArray checkedInput(int rank) {
     assertInputSet(false);
     if (input.rank() != rank || input.size(1) != layerConf().getNIn()) {
       throw new DL4JInvalidInputException(
           "%s expects an array of rank %d with %d features, and got shape %s. Check the data."
-              .formatted(
-                  layerConf().label(), rank, layerConf().getNIn(), Arrays.toString(input.shape())));
+              .formatted(label(), rank, layerConf().getNIn(), Arrays.toString(input.shape())));
     }
     return input.castTo(dataType);
   }

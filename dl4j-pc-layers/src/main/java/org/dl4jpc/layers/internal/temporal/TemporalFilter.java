@@ -1,9 +1,11 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.temporal;
 
 import static java.util.Objects.requireNonNull;
 
 import java.util.HashMap;
 import java.util.Map;
+import org.dl4jpc.layers.TemporalLayer;
+import org.dl4jpc.layers.internal.algebra.HostMatrices;
 import org.ejml.simple.SimpleMatrix;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
@@ -17,7 +19,10 @@ import org.nd4j.linalg.factory.Nd4j;
  * <p>The energy at one time is ½ εₓᵀΠεₓ + |y − C f(x)|² / 2σ². Each relaxation step follows its
  * gradient, scaled by the Gauss–Newton curvature, so a linear model settles in a single step.
  */
-final class TemporalFilter {
+public final class TemporalFilter {
+  public static final String TRANSITION_KEY = "A";
+  public static final String CONTROL_KEY = "B";
+  public static final String OBSERVATION_KEY = "C";
   private static final int MOST_STEPS = 100;
   private static final int MOST_HALVINGS = 30;
   private static final double SETTLED = 1e-20;
@@ -50,12 +55,17 @@ final class TemporalFilter {
           matrices.put(key, SimpleMatrix.wrap(HostMatrices.toHost(matrix)));
           gradients.put(key, new SimpleMatrix(matrix.rows(), matrix.columns()));
         });
-    transition = requireNonNull(matrices.get(TemporalLayer.TRANSITION_KEY));
-    control = matrices.get(TemporalLayer.CONTROL_KEY);
-    observation = requireNonNull(matrices.get(TemporalLayer.OBSERVATION_KEY));
+    transition = requireNonNull(matrices.get(TRANSITION_KEY));
+    control = matrices.get(CONTROL_KEY);
+    observation = requireNonNull(matrices.get(OBSERVATION_KEY));
     identity = SimpleMatrix.identity(transition.getNumRows());
     observationPrecision = 1 / layer.getObservationVariance();
     reset();
+  }
+
+  /** How many of the input's features are observations. */
+  public static int observations(TemporalLayer layer) {
+    return Math.toIntExact(layer.getNIn()) - layer.getControls();
   }
 
   /** ∂energy/∂matrix at the relaxed states, summed over every time so far. */
@@ -90,15 +100,15 @@ final class TemporalFilter {
     }
 
     Evidence evidence =
-        new Evidence(prediction, inverse(covariance), given.rows(0, layer.observations()));
+        new Evidence(prediction, inverse(covariance), given.rows(0, observations(layer)));
     relax(evidence);
     SimpleMatrix stateError = stateError(state, evidence);
-    learn(TemporalLayer.TRANSITION_KEY, stateError, previous.activity());
+    learn(TRANSITION_KEY, stateError, previous.activity());
     if (control != null) {
-      learn(TemporalLayer.CONTROL_KEY, stateError, controls(given));
+      learn(CONTROL_KEY, stateError, controls(given));
     }
     if (layer.isLearnObservation()) {
-      learn(TemporalLayer.OBSERVATION_KEY, observationError(state, evidence), state.activity());
+      learn(OBSERVATION_KEY, observationError(state, evidence), state.activity());
     }
     return new Step(state.value(), expected, energy(state, evidence));
   }
@@ -156,7 +166,7 @@ final class TemporalFilter {
   }
 
   private SimpleMatrix controls(SimpleMatrix features) {
-    return features.rows(layer.observations(), features.getNumRows());
+    return features.rows(observations(layer), features.getNumRows());
   }
 
   private State stateAt(SimpleMatrix value) {

@@ -1,10 +1,14 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.lateral;
 
+import java.util.function.Consumer;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.params.DefaultParamInitializer;
 import org.deeplearning4j.nn.workspace.ArrayType;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.dl4jpc.layers.LateralLayer;
+import org.dl4jpc.layers.internal.algebra.Derived;
+import org.dl4jpc.layers.internal.runtime.ScoredRuntime;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -16,22 +20,25 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A running {@link LateralLayer}. Examples are rows, so x = s (I + W)⁻ᵀ. */
-final class LateralRuntime extends ScoredRuntime<LateralLayer> {
+public final class LateralRuntime extends ScoredRuntime<LateralLayer> {
   private static final long serialVersionUID = 1L;
   private static final Logger LOG = LoggerFactory.getLogger(LateralLayer.class);
 
   private final transient Derived<LateralDynamics> dynamics = new Derived<>(LateralDynamics::of);
+  private final transient Consumer<LateralLayer> halveRate;
   private transient @Nullable INDArray beforeUpdate;
 
-  LateralRuntime(NeuralNetConfiguration conf, DataType dataType) {
+  public LateralRuntime(
+      NeuralNetConfiguration conf, DataType dataType, Consumer<LateralLayer> halveRate) {
     super(conf, dataType);
+    this.halveRate = halveRate;
   }
 
-  INDArray weights() {
+  public INDArray weights() {
     return getParam(DefaultParamInitializer.WEIGHT_KEY);
   }
 
-  INDArray steadyState(INDArray signals) {
+  public INDArray steadyState(INDArray signals) {
     return signals.mmul(dynamics.from(weights()).steadyStateMap().transpose());
   }
 
@@ -46,7 +53,7 @@ final class LateralRuntime extends ScoredRuntime<LateralLayer> {
   }
 
   @Override
-  INDArray losses(boolean training, LayerWorkspaceMgr workspaces) {
+  protected INDArray losses(boolean training, LayerWorkspaceMgr workspaces) {
     INDArray errors = errors();
     INDArray penalty = weights().mul(weights()).sum().muli(decay());
     return errors.mul(errors).sum(true, 1).addi(penalty).muli(0.5);
@@ -81,11 +88,11 @@ final class LateralRuntime extends ScoredRuntime<LateralLayer> {
     zeroDiagonal(weights);
     if (beforeUpdate != null && !dynamics.from(weights).stable()) {
       weights.assign(beforeUpdate);
-      layerConf().halveRate();
+      halveRate.accept(layerConf());
       LOG.warn(
           "{} became unstable at iteration {}. The update is undone, and its learning rate is now"
               + " {} of the one set.",
-          layerConf().label(),
+          label(),
           iteration,
           layerConf().getRateFactor());
     }

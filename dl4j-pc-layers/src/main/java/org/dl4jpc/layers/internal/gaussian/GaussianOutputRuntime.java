@@ -1,4 +1,4 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.gaussian;
 
 import java.util.Arrays;
 import java.util.HashMap;
@@ -7,19 +7,22 @@ import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.dl4jpc.layers.GaussianOutputLayer;
+import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.internal.runtime.ScoredRuntime;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A running {@link GaussianOutputLayer}. */
-final class GaussianOutputRuntime extends ScoredRuntime<GaussianOutputLayer>
+public final class GaussianOutputRuntime extends ScoredRuntime<GaussianOutputLayer>
     implements Gaussian.Owner {
   private static final long serialVersionUID = 1L;
 
   private final transient Gaussian gaussian;
 
-  GaussianOutputRuntime(NeuralNetConfiguration conf, DataType dataType) {
+  public GaussianOutputRuntime(NeuralNetConfiguration conf, DataType dataType) {
     super(conf, dataType);
     gaussian = Gaussian.of(layerConf().getPrecision(), layerConf().getNOut(), this, dataType);
   }
@@ -31,7 +34,7 @@ final class GaussianOutputRuntime extends ScoredRuntime<GaussianOutputLayer>
 
   @Override
   public boolean learnsPrecision() {
-    return layerConf().getPrecision().learned();
+    return Gaussian.isLearned(layerConf().getPrecision());
   }
 
   @Override
@@ -45,7 +48,7 @@ final class GaussianOutputRuntime extends ScoredRuntime<GaussianOutputLayer>
   }
 
   @Override
-  INDArray losses(boolean training, LayerWorkspaceMgr workspaces) {
+  protected INDArray losses(boolean training, LayerWorkspaceMgr workspaces) {
     INDArray output = activate(training, workspaces);
     INDArray mask = mask(output);
     return gaussian.energies(errors(output, mask), mask);
@@ -74,7 +77,7 @@ final class GaussianOutputRuntime extends ScoredRuntime<GaussianOutputLayer>
       throw new DL4JInvalidInputException(
           "%s needs labels of shape %s, and got %s. Check the data."
               .formatted(
-                  layerConf().label(),
+                  label(),
                   Arrays.toString(output.shape()),
                   labels == null ? "none" : Arrays.toString(labels.shape())));
     }
@@ -93,9 +96,7 @@ final class GaussianOutputRuntime extends ScoredRuntime<GaussianOutputLayer>
       throw new DL4JInvalidInputException(
           "%s got a mask of shape %s for outputs of shape %s. Give one column, or one for each output unless the precision is a full matrix."
               .formatted(
-                  layerConf().label(),
-                  Arrays.toString(maskArray.shape()),
-                  Arrays.toString(output.shape())));
+                  label(), Arrays.toString(maskArray.shape()), Arrays.toString(output.shape())));
     }
     return maskArray.castTo(dataType);
   }

@@ -1,18 +1,20 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.latent;
 
 import java.util.OptionalDouble;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.workspace.ArrayType;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.dl4jpc.layers.LatentLayer;
+import org.dl4jpc.layers.internal.runtime.IdentityRuntime;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.ops.transforms.Transforms;
 
 /** A running {@link LatentLayer}. Its prediction is zero, so its errors are the causes. */
-final class LatentRuntime extends IdentityRuntime<LatentLayer> {
+public final class LatentRuntime extends IdentityRuntime<LatentLayer> {
   private static final long serialVersionUID = 1L;
 
-  LatentRuntime(NeuralNetConfiguration conf, DataType dataType) {
+  public LatentRuntime(NeuralNetConfiguration conf, DataType dataType) {
     super(conf, dataType);
   }
 
@@ -22,7 +24,7 @@ final class LatentRuntime extends IdentityRuntime<LatentLayer> {
   }
 
   @Override
-  void checkTrainer() {
+  protected void checkTrainer() {
     refuseStockFit("free causes");
   }
 

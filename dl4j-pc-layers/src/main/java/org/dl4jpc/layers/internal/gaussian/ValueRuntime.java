@@ -1,17 +1,20 @@
-package org.dl4jpc.layers;
+package org.dl4jpc.layers.internal.gaussian;
 
 import java.util.OptionalDouble;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.ValueLayer;
+import org.dl4jpc.layers.internal.runtime.IdentityRuntime;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** A running {@link ValueLayer}. */
-final class ValueRuntime extends IdentityRuntime<ValueLayer> implements Gaussian.Owner {
+public final class ValueRuntime extends IdentityRuntime<ValueLayer> implements Gaussian.Owner {
   private static final long serialVersionUID = 1L;
 
   private final transient Gaussian gaussian;
 
-  ValueRuntime(NeuralNetConfiguration conf, DataType dataType) {
+  public ValueRuntime(NeuralNetConfiguration conf, DataType dataType) {
     super(conf, dataType);
     gaussian = Gaussian.of(layerConf().getPrecision(), layerConf().getNIn(), this, dataType);
   }
@@ -22,7 +25,7 @@ final class ValueRuntime extends IdentityRuntime<ValueLayer> implements Gaussian
   }
 
   @Override
-  void checkTrainer() {
+  protected void checkTrainer() {
     if (!layerConf().getPrecision().equals(Precision.fixed(1))) {
       refuseStockFit("a precision");
     }
@@ -30,7 +33,7 @@ final class ValueRuntime extends IdentityRuntime<ValueLayer> implements Gaussian
 
   @Override
   public boolean learnsPrecision() {
-    return layerConf().getPrecision().learned();
+    return Gaussian.isLearned(layerConf().getPrecision());
   }
 
   @Override
@@ -63,6 +66,6 @@ final class ValueRuntime extends IdentityRuntime<ValueLayer> implements Gaussian
   }
 
   private INDArray swapUnitAxis(INDArray array) {
-    return array.swapAxes(layerConf().unitAxis(array.rank()), array.rank() - 1);
+    return layerConf().isUnitsLast() ? array : array.swapAxes(1, array.rank() - 1);
   }
 }

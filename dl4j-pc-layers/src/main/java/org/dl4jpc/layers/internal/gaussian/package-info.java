@@ -1,0 +1,5 @@
+/** Precisions, and the two running layers that weigh errors by one. */
+@NullMarked
+package org.dl4jpc.layers.internal.gaussian;
+
+import org.jspecify.annotations.NullMarked;
