@@ -102,7 +102,7 @@ public final class Inference {
           "Inference with clamped nodes moves values, which the rule %s does not. Call using(...) with STRICT settings."
               .formatted(optimizer.rule()));
     }
-    return new Result(run.run(new RuleBook(optimizer)::clampedRelaxation));
+    return new Result(run.run(optimizer.recipe()::clampedRelaxation));
   }
 
   private INDArray finiteCopy(String name, INDArray values) {

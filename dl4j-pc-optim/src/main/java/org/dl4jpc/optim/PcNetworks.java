@@ -26,7 +26,7 @@ public final class PcNetworks {
   /** The settings of a wrapped network; empty for a stock one. */
   public static Optional<PcOptimizer> optimizerOf(Model network) {
     return network instanceof PcNetwork wrapped
-        ? Optional.of(((RuleBook) wrapped.recipe()).optimizer())
+        ? Optional.of(new PcOptimizer(((SettingsRecipe) wrapped.recipe()).settings()))
         : Optional.empty();
   }
 

@@ -7,10 +7,13 @@ import com.google.errorprone.annotations.CheckReturnValue;
 import java.io.IOException;
 import java.io.Serializable;
 import java.nio.file.Path;
+import java.util.EnumMap;
+import java.util.Map;
 import java.util.Optional;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.optim.Rule.Setting;
 import org.dl4jpc.optim.internal.network.PcComputationGraph;
 import org.dl4jpc.optim.internal.network.PcMultiLayerNetwork;
 import org.jspecify.annotations.Nullable;
@@ -29,9 +32,9 @@ import org.jspecify.annotations.Nullable;
 public final class PcOptimizer implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  private final Settings settings;
+  private final SettingValues settings;
 
-  private PcOptimizer(Settings settings) {
+  PcOptimizer(SettingValues settings) {
     this.settings = settings;
   }
 
@@ -52,7 +55,7 @@ public final class PcOptimizer implements Serializable {
    * @throws IllegalArgumentException for broken JSON, an unknown key, a bad value or a newer format
    */
   public static PcOptimizer fromJson(String json) {
-    return SettingsJson.read(json);
+    return new PcOptimizer(SettingsJson.read(json));
   }
 
   /**
@@ -61,7 +64,7 @@ public final class PcOptimizer implements Serializable {
    * @throws IOException if the file cannot be read, or holds no valid settings
    */
   public static PcOptimizer fromJson(Path file) throws IOException {
-    return SettingsJson.read(file);
+    return new PcOptimizer(SettingsJson.read(file));
   }
 
   /**
@@ -75,16 +78,14 @@ public final class PcOptimizer implements Serializable {
   @CheckReturnValue
   public MultiLayerNetwork wrap(MultiLayerNetwork network) {
     return PcMultiLayerNetwork.wrap(
-        requireNonNull(network, "The network is null. Give an initialised one."),
-        new RuleBook(this));
+        requireNonNull(network, "The network is null. Give an initialised one."), recipe());
   }
 
   /** As {@link #wrap(MultiLayerNetwork)}, for a graph. */
   @CheckReturnValue
   public ComputationGraph wrap(ComputationGraph network) {
     return PcComputationGraph.wrap(
-        requireNonNull(network, "The network is null. Give an initialised one."),
-        new RuleBook(this));
+        requireNonNull(network, "The network is null. Give an initialised one."), recipe());
   }
 
   /** As {@link #wrap(MultiLayerNetwork)}, for code that holds either type as a {@link Model}. */
@@ -108,30 +109,55 @@ public final class PcOptimizer implements Serializable {
 
   /** The rate, if one was set. */
   public Optional<Double> inferenceRate() {
-    return Optional.ofNullable(settings.inferenceRate());
+    return settings.number(Setting.INFERENCE_RATE);
   }
 
   /** The number of steps, if one was set. */
   public Optional<Integer> steps() {
-    return Optional.ofNullable(settings.steps());
+    return settings.get(Setting.STEPS, Integer.class);
   }
 
   /** The tolerance, if one was set. */
   public Optional<Double> tolerance() {
-    return Optional.ofNullable(settings.tolerance());
+    return settings.number(Setting.TOLERANCE);
   }
 
   /** The output variance, if one was set. */
   public Optional<Double> outputVariance() {
-    return Optional.ofNullable(settings.outputVariance());
+    return settings.number(Setting.OUTPUT_VARIANCE);
   }
 
   /** The solver, if one was set. */
   public Optional<Solver> solver() {
-    return Optional.ofNullable(settings.solver());
+    return settings.get(Setting.SOLVER, Solver.class);
   }
 
-  /** A builder that starts from these settings. */
+  /** The momentum, if one was set. */
+  public Optional<Double> momentum() {
+    return settings.number(Setting.MOMENTUM);
+  }
+
+  /** The sign of the nudge, if one was set. */
+  public Optional<Nudging> nudging() {
+    return settings.get(Setting.NUDGING, Nudging.class);
+  }
+
+  /** The strength of the nudge, if one was set. */
+  public Optional<Double> nudgingStrength() {
+    return settings.number(Setting.NUDGING_STRENGTH);
+  }
+
+  /** Whether the path shortcut is on. */
+  public boolean pathShortcut() {
+    return settings.has(Setting.PATH_SHORTCUT);
+  }
+
+  /** Any setting's value, of the setting's {@link Setting#type type}, if one was set. */
+  public Optional<Object> get(Setting setting) {
+    return settings.get(setting, Object.class);
+  }
+
+  /** A builder that starts from these settings. {@link Builder#unset} takes one away. */
   public Builder toBuilder() {
     return new Builder(settings);
   }
@@ -141,8 +167,12 @@ public final class PcOptimizer implements Serializable {
     return SettingsJson.write(settings).toPrettyString();
   }
 
-  Settings settings() {
+  SettingValues settings() {
     return settings;
+  }
+
+  SettingsRecipe recipe() {
+    return new SettingsRecipe(settings);
   }
 
   @Override
@@ -158,7 +188,7 @@ public final class PcOptimizer implements Serializable {
   /** The rule, and each setting that was given. */
   @Override
   public String toString() {
-    return SettingsJson.describe(settings);
+    return settings.toString();
   }
 
   /**
@@ -167,29 +197,13 @@ public final class PcOptimizer implements Serializable {
    */
   public static final class Builder {
     private Rule rule = Rule.FIXED_PREDICTION;
-    private @Nullable Double inferenceRate;
-    private @Nullable Integer steps;
-    private @Nullable Double tolerance;
-    private @Nullable Double outputVariance;
-    private @Nullable Solver solver;
-    private @Nullable Double momentum;
-    private @Nullable Nudging nudging;
-    private @Nullable Double nudgingStrength;
-    private boolean pathShortcut;
+    private final Map<Setting, Object> given = new EnumMap<>(Setting.class);
 
     private Builder() {}
 
-    private Builder(Settings from) {
+    private Builder(SettingValues from) {
       rule = from.rule();
-      inferenceRate = from.inferenceRate();
-      steps = from.steps();
-      tolerance = from.tolerance();
-      outputVariance = from.outputVariance();
-      solver = from.solver();
-      momentum = from.momentum();
-      nudging = from.nudging();
-      nudgingStrength = from.nudgingStrength();
-      pathShortcut = from.pathShortcut();
+      given.putAll(from.given());
     }
 
     /** Sets the rule; {@link Rule#FIXED_PREDICTION} unless set. */
@@ -205,62 +219,43 @@ public final class PcOptimizer implements Serializable {
      */
     @CanIgnoreReturnValue
     public Builder inferenceRate(double rate) {
-      inferenceRate = positive("inferenceRate", rate);
-      return this;
+      return set(Setting.INFERENCE_RATE, rate);
     }
 
     /** Takes exactly this many steps, or fewer if a tolerance is also given and met. */
     @CanIgnoreReturnValue
     public Builder steps(int count) {
-      require(count >= 1, "steps", count, "1 or more");
-      steps = count;
-      return this;
+      return set(Setting.STEPS, count);
     }
 
     /** Stops once each node's residual is at most this fraction of the feedback that it gets. */
     @CanIgnoreReturnValue
     public Builder tolerance(double fraction) {
-      tolerance = positive("tolerance", fraction);
-      return this;
+      return set(Setting.TOLERANCE, fraction);
     }
 
     /** Sets Σ₀, which divides the loss in the energy. The larger it is, the nearer to backprop. */
     @CanIgnoreReturnValue
     public Builder outputVariance(double variance) {
-      outputVariance = positive("outputVariance", variance);
-      return this;
+      return set(Setting.OUTPUT_VARIANCE, variance);
     }
 
     /** Sets how values follow their gradient; {@link Solver#EULER} unless set. */
     @CanIgnoreReturnValue
     public Builder solver(Solver solver) {
-      this.solver = requireNonNull(solver, "solver is null. Give one of Solver's values.");
-      return this;
+      return set(Setting.SOLVER, solver);
     }
 
     /** Sets the momentum of {@link Solver#MOMENTUM}; 0.5 unless set. */
     @CanIgnoreReturnValue
     public Builder momentum(double momentum) {
-      require(
-          momentum >= 0 && momentum < 1,
-          "momentum",
-          momentum,
-          "a number from 0 up to, but not including, 1");
-      this.momentum = momentum;
-      return this;
+      return set(Setting.MOMENTUM, momentum);
     }
 
     /** Moves the target only part of the way from the output: by the strength |β|, at most 1. */
     @CanIgnoreReturnValue
     public Builder nudging(Nudging sign, double strength) {
-      require(
-          strength > 0 && strength <= 1,
-          "nudgingStrength",
-          strength,
-          "a number above 0 and at most 1");
-      nudging = requireNonNull(sign, "nudging is null. Give one of Nudging's values.");
-      nudgingStrength = strength;
-      return this;
+      return set(Setting.NUDGING_STRENGTH, strength).set(Setting.NUDGING, sign);
     }
 
     /**
@@ -269,35 +264,29 @@ public final class PcOptimizer implements Serializable {
      */
     @CanIgnoreReturnValue
     public Builder pathShortcut(boolean used) {
-      pathShortcut = used;
+      return set(Setting.PATH_SHORTCUT, used);
+    }
+
+    /** Sets any setting, to a value of its {@link Setting#type type}. */
+    @CanIgnoreReturnValue
+    public Builder set(Setting setting, Object value) {
+      given.put(setting, setting.checked(value));
+      return this;
+    }
+
+    /** Leaves a setting to the rule's default. Nudging takes its strength with it. */
+    @CanIgnoreReturnValue
+    public Builder unset(Setting setting) {
+      given.remove(requireNonNull(setting, "setting is null. Give one of Rule.Setting's values."));
+      if (setting == Setting.NUDGING) {
+        given.remove(Setting.NUDGING_STRENGTH);
+      }
       return this;
     }
 
     /** Makes the optimizer. */
     public PcOptimizer build() {
-      return new PcOptimizer(
-          new Settings(
-              rule,
-              inferenceRate,
-              steps,
-              tolerance,
-              outputVariance,
-              solver,
-              momentum,
-              nudging,
-              nudgingStrength,
-              pathShortcut));
-    }
-
-    private static double positive(String name, double value) {
-      require(value > 0 && Double.isFinite(value), name, value, "a positive, finite number");
-      return value;
-    }
-
-    private static void require(boolean valid, String name, Number value, String wanted) {
-      if (!valid) {
-        throw new IllegalArgumentException("%s is %s. Give %s.".formatted(name, value, wanted));
-      }
+      return new PcOptimizer(new SettingValues(rule, given));
     }
   }
 }

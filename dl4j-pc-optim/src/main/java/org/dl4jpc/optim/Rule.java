@@ -1,6 +1,7 @@
 package org.dl4jpc.optim;
 
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** How inference turns a minibatch into a weight gradient. */
 public enum Rule {
@@ -8,52 +9,120 @@ public enum Rule {
    * Predictions stay at their feed-forward values, and only errors iterate. Converged, it gives
    * backprop's gradient.
    */
-  FIXED_PREDICTION(Setting.INFERENCE_RATE, Setting.STEPS, Setting.TOLERANCE, Setting.PATH_SHORTCUT),
+  FIXED_PREDICTION,
 
   /** The values descend the energy, and predictions follow them (Whittington and Bogacz 2017). */
-  STRICT(
-      Setting.INFERENCE_RATE,
-      Setting.STEPS,
-      Setting.TOLERANCE,
-      Setting.OUTPUT_VARIANCE,
-      Setting.SOLVER,
-      Setting.NUDGING),
+  STRICT,
 
   /** Strict steps at rate 1, with each gradient taken as the error arrives. It equals backprop. */
   Z_IL,
 
   /** Strict, with a weight update after every step. */
-  INCREMENTAL(Setting.INFERENCE_RATE, Setting.STEPS, Setting.OUTPUT_VARIANCE, Setting.SOLVER),
+  INCREMENTAL,
 
   /** The errors descend the energy. It has strict's equilibrium, and finds it in deep models. */
-  ERROR_BASED(
-      Setting.INFERENCE_RATE,
-      Setting.STEPS,
-      Setting.TOLERANCE,
-      Setting.OUTPUT_VARIANCE,
-      Setting.SOLVER,
-      Setting.NUDGING);
-
-  /** The settings that a rule may or may not use. Momentum goes with the solver. */
-  public enum Setting {
-    INFERENCE_RATE,
-    STEPS,
-    TOLERANCE,
-    OUTPUT_VARIANCE,
-    SOLVER,
-    NUDGING,
-    PATH_SHORTCUT
-  }
-
-  @SuppressWarnings("ImmutableEnumChecker") // Set.of is immutable.
-  private final Set<Setting> settings;
-
-  Rule(Setting... settings) {
-    this.settings = Set.of(settings);
-  }
+  ERROR_BASED;
 
   /** Whether a setting has a meaning for this rule. The builder refuses one that has none. */
   public boolean uses(Setting setting) {
-    return settings.contains(setting);
+    return setting.rules.contains(this);
+  }
+
+  /**
+   * The settings, each with its name, its values and the rules that use it. JSON, messages, Arbiter
+   * and the command line all follow from this.
+   */
+  @SuppressWarnings("ImmutableEnumChecker") // Bounds and Set.of are immutable.
+  public enum Setting {
+    INFERENCE_RATE(
+        "inferenceRate",
+        "The size of an inference step. Default: the rule's own.",
+        Bounds.POSITIVE,
+        Set.of(FIXED_PREDICTION, STRICT, INCREMENTAL, ERROR_BASED)),
+    STEPS(
+        "steps",
+        "The number of inference steps. Default: the rule's own.",
+        Bounds.COUNT,
+        Set.of(FIXED_PREDICTION, STRICT, INCREMENTAL, ERROR_BASED)),
+    TOLERANCE(
+        "tolerance",
+        "Stop inference once every node's relative residual is this small.",
+        Bounds.POSITIVE,
+        Set.of(FIXED_PREDICTION, STRICT, ERROR_BASED)),
+    OUTPUT_VARIANCE(
+        "outputVariance",
+        "Divides the loss in the energy. Default: 1.",
+        Bounds.POSITIVE,
+        Set.of(STRICT, INCREMENTAL, ERROR_BASED)),
+    SOLVER(
+        "solver",
+        "How values follow the energy's gradient. Default: EULER.",
+        Bounds.anyOf(Solver.class),
+        Set.of(STRICT, INCREMENTAL, ERROR_BASED)),
+    MOMENTUM(
+        "momentum",
+        "For the MOMENTUM solver. Default: 0.5.",
+        Bounds.number(
+            value -> value >= 0 && value < 1, "a number from 0 up to, but not including, 1"),
+        Set.of(STRICT, INCREMENTAL, ERROR_BASED),
+        Set.of(Solver.MOMENTUM)),
+    NUDGING(
+        "nudging",
+        "Which way the target moves from the output. It needs a strength.",
+        Bounds.anyOf(Nudging.class),
+        Set.of(STRICT, ERROR_BASED)),
+    NUDGING_STRENGTH(
+        "nudgingStrength",
+        "How far the target moves from the output toward the label, up to 1.",
+        Bounds.number(value -> value > 0 && value <= 1, "a number above 0 and at most 1"),
+        Set.of(STRICT, ERROR_BASED)),
+    PATH_SHORTCUT(
+        "pathShortcut",
+        "Get the result of fixed prediction's steps from one sweep.",
+        Bounds.SWITCH,
+        Set.of(FIXED_PREDICTION));
+
+    private final String key;
+    private final String description;
+    private final Bounds bounds;
+    private final Set<Rule> rules;
+    private final Set<Solver> solvers;
+
+    Setting(String key, String description, Bounds bounds, Set<Rule> rules) {
+      this(key, description, bounds, rules, Set.of(Solver.values()));
+    }
+
+    Setting(String key, String description, Bounds bounds, Set<Rule> rules, Set<Solver> solvers) {
+      this.key = key;
+      this.description = description;
+      this.bounds = bounds;
+      this.rules = rules;
+      this.solvers = solvers;
+    }
+
+    /** Its name in JSON and in messages. */
+    public String key() {
+      return key;
+    }
+
+    /** A sentence or two for a user interface. */
+    public String description() {
+      return description;
+    }
+
+    /** The class of its values: Double, Integer, Boolean or an enum. */
+    public Class<?> type() {
+      return bounds.type();
+    }
+
+    /** Whether it has a meaning beside a solver. The builder refuses one that has none. */
+    public boolean goesWith(Solver solver) {
+      return solvers.contains(solver);
+    }
+
+    /** The value in its own class, or an exception that says what to give. */
+    Object checked(@Nullable Object value) {
+      return bounds.checked(key, value);
+    }
   }
 }

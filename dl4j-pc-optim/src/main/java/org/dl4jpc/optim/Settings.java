@@ -1,10 +1,15 @@
 package org.dl4jpc.optim;
 
 import java.io.Serializable;
-import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.Objects;
+import org.dl4jpc.optim.Rule.Setting;
 import org.jspecify.annotations.Nullable;
 
-/** What the user has set, and no more: null stands for the rule's default. Always valid. */
+/**
+ * The name and the fields under which Java serialization of format 1 holds an optimizer's settings.
+ */
 record Settings(
     Rule rule,
     @Nullable Double inferenceRate,
@@ -17,36 +22,18 @@ record Settings(
     @Nullable Double nudgingStrength,
     boolean pathShortcut)
     implements Serializable {
-  Settings {
-    refuseUnused(rule, Rule.Setting.INFERENCE_RATE, "inferenceRate", inferenceRate);
-    refuseUnused(rule, Rule.Setting.STEPS, "steps", steps);
-    refuseUnused(rule, Rule.Setting.TOLERANCE, "tolerance", tolerance);
-    refuseUnused(rule, Rule.Setting.OUTPUT_VARIANCE, "outputVariance", outputVariance);
-    refuseUnused(rule, Rule.Setting.SOLVER, "solver", solver);
-    refuseUnused(rule, Rule.Setting.SOLVER, "momentum", momentum);
-    refuseUnused(rule, Rule.Setting.NUDGING, "nudging", nudging);
-    refuseUnused(rule, Rule.Setting.PATH_SHORTCUT, "pathShortcut", pathShortcut ? true : null);
-    if (momentum != null && solver != Solver.MOMENTUM) {
-      throw new IllegalArgumentException(
-          "momentum is %s, but the solver is not MOMENTUM. Set that solver, or remove the momentum."
-              .formatted(momentum));
-    }
-    if (pathShortcut && (steps == null || tolerance != null)) {
-      throw new IllegalArgumentException(
-          "pathShortcut gives the result of a set number of steps. Set steps, and no tolerance.");
-    }
-  }
-
-  private static void refuseUnused(
-      Rule rule, Rule.Setting setting, String name, @Nullable Object value) {
-    if (value != null && !rule.uses(setting)) {
-      throw new IllegalArgumentException(
-          "%s is %s, which has no meaning for the rule %s. Remove it, or choose one of %s."
-              .formatted(
-                  name,
-                  value,
-                  rule,
-                  Arrays.stream(Rule.values()).filter(other -> other.uses(setting)).toList()));
-    }
+  private Object readResolve() {
+    Map<Setting, Object> given = new EnumMap<>(Setting.class);
+    given.put(Setting.INFERENCE_RATE, inferenceRate);
+    given.put(Setting.STEPS, steps);
+    given.put(Setting.TOLERANCE, tolerance);
+    given.put(Setting.OUTPUT_VARIANCE, outputVariance);
+    given.put(Setting.SOLVER, solver);
+    given.put(Setting.MOMENTUM, momentum);
+    given.put(Setting.NUDGING, nudging);
+    given.put(Setting.NUDGING_STRENGTH, nudgingStrength);
+    given.put(Setting.PATH_SHORTCUT, pathShortcut);
+    given.values().removeIf(Objects::isNull);
+    return new SettingValues(rule, given);
   }
 }

@@ -6,14 +6,16 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.util.EnumSet;
+import java.util.Arrays;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Objects;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.dl4jpc.optim.Rule.Setting;
 import org.nd4j.shade.jackson.core.JsonLocation;
 import org.nd4j.shade.jackson.core.JsonParser;
 import org.nd4j.shade.jackson.core.JsonProcessingException;
@@ -28,19 +30,11 @@ final class SettingsJson {
   static final int VERSION = 1;
   static final int MOST_BYTES = 64 * 1024;
 
+  private static final String RULE_KEY = "rule";
   private static final List<String> KEYS =
-      List.of(
-          VERSION_KEY,
-          "rule",
-          "inferenceRate",
-          "steps",
-          "tolerance",
-          "outputVariance",
-          "solver",
-          "momentum",
-          "nudging",
-          "nudgingStrength",
-          "pathShortcut");
+      Stream.concat(
+              Stream.of(VERSION_KEY, RULE_KEY), Arrays.stream(Setting.values()).map(Setting::key))
+          .toList();
   private static final ObjectMapper MAPPER =
       new ObjectMapper()
           .enable(JsonParser.Feature.STRICT_DUPLICATE_DETECTION)
@@ -48,38 +42,20 @@ final class SettingsJson {
 
   private SettingsJson() {}
 
-  static ObjectNode write(Settings settings) {
+  static ObjectNode write(SettingValues settings) {
     ObjectNode json =
-        MAPPER
-            .createObjectNode()
-            .put(VERSION_KEY, VERSION)
-            .put("rule", settings.rule().name())
-            .put("inferenceRate", settings.inferenceRate())
-            .put("steps", settings.steps())
-            .put("tolerance", settings.tolerance())
-            .put("outputVariance", settings.outputVariance())
-            .put("solver", Objects.toString(settings.solver(), null))
-            .put("momentum", settings.momentum())
-            .put("nudging", Objects.toString(settings.nudging(), null))
-            .put("nudgingStrength", settings.nudgingStrength())
-            .put("pathShortcut", settings.pathShortcut() ? Boolean.TRUE : null);
-    return json.retain(KEYS.stream().filter(json::hasNonNull).toList());
+        MAPPER.createObjectNode().put(VERSION_KEY, VERSION).put(RULE_KEY, settings.rule().name());
+    settings
+        .given()
+        .forEach((setting, value) -> json.set(setting.key(), MAPPER.valueToTree(value)));
+    return json;
   }
 
-  static String describe(Settings settings) {
-    ObjectNode json = write(settings);
-    return KEYS.stream()
-        .skip(2)
-        .filter(json::has)
-        .map(key -> ", " + key + " " + json.get(key).asText())
-        .collect(Collectors.joining("", settings.rule().name(), ""));
-  }
-
-  static PcOptimizer read(String json) {
+  static SettingValues read(String json) {
     return read(parse(json.getBytes(StandardCharsets.UTF_8)));
   }
 
-  static PcOptimizer read(Path file) throws IOException {
+  static SettingValues read(Path file) throws IOException {
     try (InputStream in = Files.newInputStream(file)) {
       return read(parse(in.readNBytes(MOST_BYTES + 1)));
     } catch (NoSuchFileException e) {
@@ -114,26 +90,24 @@ final class SettingsJson {
     }
   }
 
-  static PcOptimizer read(JsonNode json) {
+  static SettingValues read(JsonNode json) {
     checkObject(json, KEYS);
-    PcOptimizer.Builder builder = PcOptimizer.builder();
-    name(json, "rule", Rule.class).ifPresent(builder::rule);
-    number(json, "inferenceRate").ifPresent(builder::inferenceRate);
-    wholeNumber(json, "steps").ifPresent(builder::steps);
-    number(json, "tolerance").ifPresent(builder::tolerance);
-    number(json, "outputVariance").ifPresent(builder::outputVariance);
-    name(json, "solver", Solver.class).ifPresent(builder::solver);
-    number(json, "momentum").ifPresent(builder::momentum);
-    field(json, "pathShortcut", JsonNode::isBoolean, "true or false")
-        .ifPresent(value -> builder.pathShortcut(value.booleanValue()));
-    Optional<Nudging> nudging = name(json, "nudging", Nudging.class);
-    Optional<Double> strength = number(json, "nudgingStrength");
-    if (nudging.isPresent() != strength.isPresent()) {
-      throw new IllegalArgumentException(
-          "Only one of nudging and nudgingStrength is set. Give both, or neither.");
+    Rule rule = name(json, RULE_KEY, Rule.class).orElse(Rule.FIXED_PREDICTION);
+    Map<Setting, Object> given = new EnumMap<>(Setting.class);
+    for (Setting setting : Setting.values()) {
+      value(json, setting.key(), setting.type()).ifPresent(value -> given.put(setting, value));
     }
-    nudging.ifPresent(sign -> builder.nudging(sign, strength.orElseThrow()));
-    return builder.build();
+    return new SettingValues(rule, given);
+  }
+
+  private static Optional<?> value(JsonNode json, String key, Class<?> type) {
+    if (type.isEnum()) {
+      return name(json, key, type);
+    }
+    if (type == Boolean.class) {
+      return field(json, key, JsonNode::isBoolean, "true or false").map(JsonNode::booleanValue);
+    }
+    return type == Integer.class ? wholeNumber(json, key) : number(json, key);
   }
 
   /** The version comes first, since a newer one explains unknown keys. */
@@ -188,14 +162,14 @@ final class SettingsJson {
         .map(JsonNode::intValue);
   }
 
-  private static <E extends Enum<E>> Optional<E> name(JsonNode json, String key, Class<E> type) {
+  private static <E> Optional<E> name(JsonNode json, String key, Class<E> type) {
+    List<E> constants = List.of(type.getEnumConstants());
     Function<JsonNode, Optional<E>> match =
         value ->
-            EnumSet.allOf(type).stream()
-                .filter(constant -> letters(constant.name()).equals(letters(value.asText())))
+            constants.stream()
+                .filter(constant -> letters(constant.toString()).equals(letters(value.asText())))
                 .findFirst();
-    return field(
-            json, key, value -> match.apply(value).isPresent(), "one of " + EnumSet.allOf(type))
+    return field(json, key, value -> match.apply(value).isPresent(), "one of " + constants)
         .flatMap(match);
   }
 

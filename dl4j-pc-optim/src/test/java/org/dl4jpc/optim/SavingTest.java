@@ -8,6 +8,7 @@ import static org.dl4jpc.optim.testing.Checks.assertClose;
 import static org.dl4jpc.optim.testing.Checks.rule;
 import static org.dl4jpc.optim.testing.Checks.runJvm;
 import static org.dl4jpc.optim.testing.Checks.startJvm;
+import static org.dl4jpc.optim.testing.Checks.train;
 import static org.dl4jpc.optim.testing.Nets.base;
 import static org.dl4jpc.optim.testing.Nets.chain;
 import static org.dl4jpc.optim.testing.Nets.dense;
@@ -25,6 +26,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.SerializationUtils;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -239,6 +241,28 @@ class SavingTest {
     Files.write(file, Arrays.copyOf(whole, whole.length - 30));
     assertThatThrownBy(() -> PcModelSerializer.load(file))
         .hasMessageContainingAll("model.zip", "cut off");
+  }
+
+  @Test
+  void javaSerializationOfFormatVersionOneStillOpens() throws IOException {
+    PcOptimizer all =
+        rule(Rule.STRICT)
+            .inferenceRate(0.1)
+            .steps(4)
+            .tolerance(1e-3)
+            .outputVariance(2)
+            .solver(Solver.MOMENTUM)
+            .momentum(0.6)
+            .nudging(Nudging.NEGATIVE, 0.5)
+            .build();
+    List<Object> saved =
+        SerializationUtils.deserialize(
+            Files.readAllBytes(
+                Path.of("src/test/resources/org/dl4jpc/optim/format-1/java-serialized.ser")));
+    assertThat(saved).startsWith(all, PcOptimizer.builder().steps(3).pathShortcut(true).build());
+    assertClose(train((Model) saved.get(2), rows(1)), train(all.wrap(mlp()), rows(1)), 1e-12);
+    assertClose(
+        train((Model) saved.get(3), rows(1)), train(all.wrap(residual(base())), rows(1)), 1e-12);
   }
 
   /** The fixtures hold {@link #models} after two updates. Every later release must open them. */

@@ -105,6 +105,15 @@ public final class Circuit {
     stages.forEach(stage -> stage.wire(wanted));
   }
 
+  /** Throws for the first part that a rule cannot train, given the sentence after its name. */
+  public void refuse(Predicate<Part> untrainable, String reason) {
+    for (Part part : topology.parts()) {
+      if (untrainable.test(part)) {
+        throw part.refusal(reason);
+      }
+    }
+  }
+
   /** What each output layer should predict, in the order of the model's labels. */
   public List<Target> targets() {
     return outputs.stream().map(stage -> requireNonNull(stage.part.target())).toList();

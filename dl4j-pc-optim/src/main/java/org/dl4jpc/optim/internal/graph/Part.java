@@ -5,7 +5,11 @@ import java.util.OptionalDouble;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Trainable;
 import org.deeplearning4j.nn.api.layers.IOutputLayer;
+import org.deeplearning4j.nn.conf.layers.CenterLossOutputLayer;
+import org.deeplearning4j.nn.conf.layers.objdetect.Yolo2OutputLayer;
+import org.deeplearning4j.nn.conf.ocnn.OCNNOutputLayer;
 import org.deeplearning4j.nn.graph.vertex.impl.FrozenVertex;
+import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.LateralLayer;
 import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.layers.internal.NodeEnergy;
@@ -61,6 +65,29 @@ public record Part(
   /** Whether it learns from a cost of its own, whatever errors reach it. */
   public boolean learnsAlone() {
     return is(LateralLayer.class) || is(TemporalLayer.class);
+  }
+
+  /** Whether its values are free causes, which nothing predicts. */
+  public boolean isLatent() {
+    return is(LatentLayer.class);
+  }
+
+  public boolean learnsPrecision() {
+    return owner instanceof PcAware custom && custom.learnsPrecision();
+  }
+
+  /** Whether its backward pass changes its state. */
+  public boolean changesWhenDifferentiated() {
+    return is(OCNNOutputLayer.class);
+  }
+
+  /** Whether some of its gradient stays when the output's error goes to zero. */
+  public boolean hasGradientWithoutError() {
+    return isLatent()
+        || learnsPrecision()
+        || learnsAlone()
+        || is(CenterLossOutputLayer.class)
+        || is(Yolo2OutputLayer.class);
   }
 
   /** Whether it gives its node another energy than ½|ε|². */

@@ -5,7 +5,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
-import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.ValueLayer;
 
 /** Where a model's value nodes are, and how far errors must travel to reach each part. */
@@ -61,7 +60,7 @@ public final class Topology {
     if (part.kind() == Part.Kind.INPUT) {
       return freeInputs.contains(part.name());
     }
-    return part.is(LatentLayer.class)
+    return part.isLatent()
         || (marked ? part.is(ValueLayer.class) && !part.stopsErrors() : part.isTrainable());
   }
 

@@ -2,8 +2,6 @@ package org.dl4jpc.optim.internal.graph;
 
 import static java.util.Objects.requireNonNull;
 
-import org.dl4jpc.layers.LatentLayer;
-import org.dl4jpc.layers.internal.PcAware;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Mask;
@@ -208,7 +206,7 @@ public final class ValueNode {
   /** Starts at the feed-forward value, with no error but what a clamp or a prior gives. */
   void reset(@Nullable Mask mask) {
     padding.mark(mask, part, prediction);
-    if (hasPadding() && part.owner() instanceof PcAware custom && custom.learnsPrecision()) {
+    if (hasPadding() && part.learnsPrecision()) {
       throw part.refusal(
           "would learn its precision from masked padding too. Give it a fixed precision, or data"
               + " without masks");
@@ -216,7 +214,7 @@ public final class ValueNode {
     value = prediction;
     error = null;
     restoreSignal();
-    boolean top = part.kind() == Part.Kind.INPUT || part.is(LatentLayer.class);
+    boolean top = part.kind() == Part.Kind.INPUT || part.isLatent();
     if (!top && clamp == null && !hasPadding()) {
       return;
     }

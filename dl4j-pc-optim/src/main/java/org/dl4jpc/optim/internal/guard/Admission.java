@@ -7,7 +7,6 @@ import org.deeplearning4j.nn.conf.layers.GravesBidirectionalLSTM;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.layers.recurrent.BidirectionalLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
-import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
@@ -87,7 +86,7 @@ public final class Admission {
     boolean readsInput =
         part.inputs().stream()
             .allMatch(input -> topology.parts().get(input).kind() == Part.Kind.INPUT);
-    if (!readsInput && (part.is(LatentLayer.class) || part.is(TemporalLayer.class))) {
+    if (!readsInput && (part.isLatent() || part.is(TemporalLayer.class))) {
       throw part.refusal("must read a network input directly. Make it the first layer");
     }
     if (truncated

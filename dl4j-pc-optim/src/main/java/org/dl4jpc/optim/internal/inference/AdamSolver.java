@@ -1,11 +1,13 @@
 package org.dl4jpc.optim.internal.inference;
 
+import java.util.OptionalDouble;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 
 /** Adam (Kingma and Ba 2015). A node counts its steps from the first error that reaches it. */
-final class AdamSolver implements ValueSolver {
+public final class AdamSolver implements ValueSolver {
+  private static final double RATE = 0.01;
   private static final double MEAN_DECAY = 0.9;
   private static final double SQUARE_DECAY = 0.999;
   private static final double EPSILON = 1e-8;
@@ -14,10 +16,15 @@ final class AdamSolver implements ValueSolver {
   private final RunningSums means;
   private final RunningSums squares;
 
-  AdamSolver(Circuit circuit) {
+  public AdamSolver(Circuit circuit) {
     kernels = circuit.kernels();
     means = new RunningSums(circuit);
     squares = new RunningSums(circuit);
+  }
+
+  @Override
+  public OptionalDouble usualRate() {
+    return OptionalDouble.of(RATE);
   }
 
   @Override

@@ -2,6 +2,7 @@ package org.dl4jpc.optim.internal.inference;
 
 import java.util.List;
 import java.util.Objects;
+import java.util.OptionalInt;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -18,11 +19,12 @@ abstract class Descent extends Relaxation {
   private final Convergence convergence;
   private final StepControl control;
 
-  Descent(Circuit circuit, Schedule schedule, double outputVariance, ValueSolver solver) {
+  Descent(Circuit circuit, Choices choices, ValueSolver solver, double usualRate, int usualSteps) {
     super(circuit);
-    this.schedule = schedule;
-    this.outputVariance = outputVariance;
+    refuseRestlessLayers(choices);
     this.solver = solver;
+    schedule = choices.schedule(solver.usualRate().orElse(usualRate), OptionalInt.of(usualSteps));
+    outputVariance = choices.outputVariance().orElse(1.0);
     convergence = new Convergence(circuit, schedule);
     control = new StepControl(circuit);
     moves = Move.forEachNode(circuit);

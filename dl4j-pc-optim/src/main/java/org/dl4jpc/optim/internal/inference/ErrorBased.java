@@ -9,8 +9,11 @@ import org.dl4jpc.optim.internal.graph.Circuit;
  * Each step sends a signal through the whole graph, so only its weight rule is local.
  */
 public final class ErrorBased extends Descent {
-  public ErrorBased(Circuit circuit, Schedule schedule, double outputVariance, ValueSolver solver) {
-    super(circuit, schedule, outputVariance, solver);
+  private static final double RATE_TIMES_DEPTH = 0.01;
+  private static final int STEPS = 5;
+
+  public ErrorBased(Circuit circuit, Choices choices, ValueSolver solver) {
+    super(circuit, choices, solver, RATE_TIMES_DEPTH / Math.max(1, circuit.depth()), STEPS);
   }
 
   @Override

@@ -1,5 +1,6 @@
 package org.dl4jpc.optim.internal.inference;
 
+import java.util.OptionalInt;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -20,9 +21,11 @@ public class FixedPrediction extends Relaxation {
   private final Convergence convergence;
   private final Tensor residual;
 
-  public FixedPrediction(Circuit circuit, Schedule schedule) {
+  /** Unless chosen otherwise, it runs at rate 1 until it has converged. */
+  public FixedPrediction(Circuit circuit, Choices choices) {
     super(circuit);
-    this.schedule = schedule;
+    refuseShapedEnergies(choices);
+    schedule = choices.schedule(1, OptionalInt.empty());
     convergence = new Convergence(circuit, schedule);
     residual = kernels.tensor();
   }

@@ -6,9 +6,15 @@ import org.dl4jpc.optim.internal.graph.Circuit;
  * {@link Strict}, with a weight update after every step. DL4J's own loop makes the last of them.
  */
 public final class Incremental extends Strict {
-  public Incremental(
-      Circuit circuit, Schedule schedule, double outputVariance, ValueSolver solver) {
-    super(circuit, schedule, outputVariance, solver);
+  private static final int LEAST_STEPS = 5;
+
+  public Incremental(Circuit circuit, Choices choices, ValueSolver solver) {
+    super(circuit, choices, solver, LEAST_STEPS);
+  }
+
+  /** The same steps, for inference alone. */
+  public static Strict withoutUpdates(Circuit circuit, Choices choices, ValueSolver solver) {
+    return new Strict(circuit, choices, solver, LEAST_STEPS);
   }
 
   @Override

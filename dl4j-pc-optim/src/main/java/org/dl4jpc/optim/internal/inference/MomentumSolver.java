@@ -1,15 +1,18 @@
 package org.dl4jpc.optim.internal.inference;
 
+import java.util.Optional;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 
 /** The heavy ball: v ← m·v + gradient. */
-final class MomentumSolver implements ValueSolver {
+public final class MomentumSolver implements ValueSolver {
+  private static final double USUAL_MOMENTUM = 0.5;
+
   private final double momentum;
   private final RunningSums velocities;
 
-  MomentumSolver(double momentum, Circuit circuit) {
-    this.momentum = momentum;
+  public MomentumSolver(Optional<Double> momentum, Circuit circuit) {
+    this.momentum = momentum.orElse(USUAL_MOMENTUM);
     velocities = new RunningSums(circuit);
   }
 

@@ -3,6 +3,8 @@ package org.dl4jpc.optim.internal.inference;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
+import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -16,9 +18,17 @@ public final class Nudged extends Relaxation {
   /** A centred rule gives the strength a random sign in each minibatch. */
   public Nudged(Relaxation rule, double strength, boolean centred) {
     super(rule.circuit);
+    refuseParts(circuit);
     this.rule = rule;
     this.strength = strength;
     this.centred = centred;
+  }
+
+  public static void refuseParts(Circuit circuit) {
+    circuit.refuse(
+        Part::hasGradientWithoutError,
+        "has a gradient that does not shrink with the nudge, so dividing it by β would be wrong."
+            + " Turn nudging off");
   }
 
   @Override

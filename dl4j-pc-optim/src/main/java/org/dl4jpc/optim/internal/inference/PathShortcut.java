@@ -19,8 +19,8 @@ public final class PathShortcut extends FixedPrediction {
   private final List<Tensor> sums;
   private final @Nullable Tensor[] arrivals;
 
-  public PathShortcut(Circuit circuit, Schedule schedule) {
-    super(circuit, schedule);
+  public PathShortcut(Circuit circuit, Choices choices) {
+    super(circuit, choices);
     shares = sharesByLength(schedule.limit(), rate(), circuit.depth());
     sums = tensorForEachNode();
     arrivals = new Tensor[sums.size()];

@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.inference;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.report.InferenceException;
@@ -57,6 +58,22 @@ public abstract class Relaxation {
   public final InferenceException diverged(int step, String layer) {
     return new InferenceException(
         "Inference diverged", step, layer, "rate " + rate(), "Lower inferenceRate.");
+  }
+
+  /** For the rules that only carry errors back. */
+  final void refuseShapedEnergies(Choices choices) {
+    circuit.refuse(
+        part -> part.isLatent() || part.shapesEnergy(),
+        "shapes the energy of its values, which the rule %s never descends. Use STRICT, INCREMENTAL or ERROR_BASED"
+            .formatted(choices.rule()));
+  }
+
+  /** For the rules that take predictions again. */
+  final void refuseRestlessLayers(Choices choices) {
+    circuit.refuse(
+        Part::changesWhenDifferentiated,
+        "changes its own state each time it is differentiated, which the rule %s does at every step. Use FIXED_PREDICTION or Z_IL"
+            .formatted(choices.rule()));
   }
 
   final List<Tensor> tensorForEachNode() {

@@ -11,8 +11,16 @@ import org.dl4jpc.optim.internal.kernel.Tensor;
  * <pre>xᵢ += η (−Πᵢεᵢ + Σⱼ Jⱼᵢᵀ Πⱼεⱼ)</pre>
  */
 public class Strict extends Descent {
-  public Strict(Circuit circuit, Schedule schedule, double outputVariance, ValueSolver solver) {
-    super(circuit, schedule, outputVariance, solver);
+  private static final double RATE = 0.2;
+  private static final int LEAST_STEPS = 20;
+
+  public Strict(Circuit circuit, Choices choices, ValueSolver solver) {
+    this(circuit, choices, solver, LEAST_STEPS);
+  }
+
+  /** Unless chosen otherwise, it takes twice the depth in steps, and no fewer than those given. */
+  Strict(Circuit circuit, Choices choices, ValueSolver solver, int leastSteps) {
+    super(circuit, choices, solver, RATE, Math.max(leastSteps, 2 * circuit.depth()));
   }
 
   @Override

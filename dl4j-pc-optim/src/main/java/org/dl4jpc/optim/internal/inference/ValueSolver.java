@@ -1,6 +1,6 @@
 package org.dl4jpc.optim.internal.inference;
 
-import org.dl4jpc.optim.internal.graph.Circuit;
+import java.util.OptionalDouble;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 
 /** Turns each node's gradient into the direction that it moves against. */
@@ -20,12 +20,9 @@ public interface ValueSolver {
     };
   }
 
-  static ValueSolver momentum(double momentum, Circuit circuit) {
-    return new MomentumSolver(momentum, circuit);
-  }
-
-  static ValueSolver adam(Circuit circuit) {
-    return new AdamSolver(circuit);
+  /** The rate that suits it under every rule, if there is one. */
+  default OptionalDouble usualRate() {
+    return OptionalDouble.empty();
   }
 
   /** Forgets the last minibatch. */

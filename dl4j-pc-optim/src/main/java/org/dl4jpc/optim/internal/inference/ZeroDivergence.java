@@ -14,8 +14,9 @@ import org.dl4jpc.optim.internal.graph.Circuit;
 public final class ZeroDivergence extends Relaxation {
   private final List<Move> moves;
 
-  public ZeroDivergence(Circuit circuit) {
+  public ZeroDivergence(Circuit circuit, Choices choices) {
     super(circuit);
+    refuseShapedEnergies(choices);
     moves = Move.forEachNode(circuit);
   }
 

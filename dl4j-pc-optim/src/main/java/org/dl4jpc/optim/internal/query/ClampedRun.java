@@ -16,7 +16,6 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
-import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Clamp;
 import org.dl4jpc.optim.internal.graph.KernelChoice;
@@ -64,7 +63,7 @@ public final class ClampedRun {
           || topology.isNode(place)) {
         names.add(part.name());
       }
-      if (part.is(LatentLayer.class)) {
+      if (part.isLatent()) {
         latentOfInput.put(parts.get(part.inputs().get(0)).name(), part.name());
       }
     }
