@@ -2,13 +2,18 @@ package org.dl4jpc.examples.cli;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.EnumMap;
+import java.util.Map;
 import java.util.Optional;
-import org.dl4jpc.optim.Nudging;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
-import org.dl4jpc.optim.Solver;
+import org.dl4jpc.optim.Rule.Setting;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.shade.guava.base.CaseFormat;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
 
 /** The optimizer's settings as flags. */
 final class PcOptions {
@@ -24,58 +29,28 @@ final class PcOptions {
       description = "${COMPLETION-CANDIDATES}. Default: FIXED_PREDICTION.")
   @Nullable Rule rule;
 
-  @Option(
-      names = {"--rate", "--inference-rate"},
-      paramLabel = "RATE",
-      description = "The size of an inference step. Default: the rule's own.")
-  @Nullable Double rate;
+  private final Map<Setting, OptionSpec> flags = new EnumMap<>(Setting.class);
 
-  @Option(
-      names = "--steps",
-      paramLabel = "N",
-      description = "The number of inference steps. Default: the rule's own.")
-  @Nullable Integer steps;
-
-  @Option(
-      names = "--tolerance",
-      paramLabel = "X",
-      description = "Stop inference once every node's relative residual is this small.")
-  @Nullable Double tolerance;
-
-  @Option(
-      names = "--output-variance",
-      paramLabel = "X",
-      description = "Divides the loss in the energy. Default: 1.")
-  @Nullable Double outputVariance;
-
-  @Option(
-      names = "--solver",
-      paramLabel = "SOLVER",
-      description = "${COMPLETION-CANDIDATES}. Default: EULER.")
-  @Nullable Solver solver;
-
-  @Option(
-      names = "--momentum",
-      paramLabel = "X",
-      description = "For the MOMENTUM solver. Default: 0.5.")
-  @Nullable Double momentum;
-
-  @Option(
-      names = "--nudging",
-      paramLabel = "SIGN",
-      description = "${COMPLETION-CANDIDATES}. Needs --nudging-strength.")
-  @Nullable Nudging nudging;
-
-  @Option(
-      names = "--nudging-strength",
-      paramLabel = "X",
-      description = "How far the target moves from the output toward the label, up to 1.")
-  @Nullable Double nudgingStrength;
-
-  @Option(
-      names = "--path-shortcut",
-      description = "Get the result of fixed prediction's --steps from one sweep.")
-  boolean pathShortcut;
+  /** Each setting gets a flag of its own name. */
+  @Spec
+  void addFlags(CommandSpec command) {
+    for (Setting setting : Setting.values()) {
+      String name = "--" + CaseFormat.LOWER_CAMEL.to(CaseFormat.LOWER_HYPHEN, setting.key());
+      Class<?> type = setting.type();
+      OptionSpec flag =
+          OptionSpec.builder(
+                  setting == Setting.INFERENCE_RATE
+                      ? new String[] {"--rate", name}
+                      : new String[] {name})
+              .type(type)
+              .paramLabel(type.isEnum() ? "NAME" : type == Integer.class ? "N" : "X")
+              .description(
+                  (type.isEnum() ? "${COMPLETION-CANDIDATES}. " : "") + setting.description())
+              .build();
+      flags.put(setting, flag);
+      command.addOption(flag);
+    }
+  }
 
   /** Lays the flags over the file's settings or, unless the rule changes, over a checkpoint's. */
   PcOptimizer resolve(Optional<PcOptimizer> saved) throws IOException {
@@ -87,18 +62,10 @@ final class PcOptions {
                 .orElse(PcOptimizer.defaults());
     PcOptimizer.Builder builder = start.toBuilder();
     Optional.ofNullable(rule).ifPresent(builder::rule);
-    Optional.ofNullable(rate).ifPresent(builder::inferenceRate);
-    Optional.ofNullable(steps).ifPresent(builder::steps);
-    Optional.ofNullable(tolerance).ifPresent(builder::tolerance);
-    Optional.ofNullable(outputVariance).ifPresent(builder::outputVariance);
-    Optional.ofNullable(solver).ifPresent(builder::solver);
-    Optional.ofNullable(momentum).ifPresent(builder::momentum);
-    if (nudging != null && nudgingStrength != null) {
-      builder.nudging(nudging, nudgingStrength);
-    } else if (nudging != null || nudgingStrength != null) {
-      throw new IllegalArgumentException(
-          "Only one of --nudging and --nudging-strength is given. Give both, or neither.");
-    }
-    return (pathShortcut ? builder.pathShortcut(true) : builder).build();
+    flags.forEach(
+        (setting, flag) ->
+            Optional.ofNullable(flag.<Object>getValue())
+                .ifPresent(value -> builder.set(setting, value)));
+    return builder.build();
   }
 }

@@ -11,7 +11,9 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -21,6 +23,7 @@ import org.deeplearning4j.util.ModelSerializer;
 import org.dl4jpc.examples.ExampleModel;
 import org.dl4jpc.examples.data.Images;
 import org.dl4jpc.optim.PcModelSerializer;
+import org.dl4jpc.optim.Rule;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIf;
@@ -151,6 +154,23 @@ class CommandLineTest {
     run().assertOneLineError("t10k-images", "16 x 16", "2 x 2");
     Files.delete(images);
     run().assertOneLineError(TRAIN_IMAGES, "is missing");
+  }
+
+  @Test
+  void everySettingIsAFlag() {
+    List<String> lines =
+        List.of(
+            "--inference-rate 0.5 --steps 2 --path-shortcut",
+            "--rule strict --steps 2 --tolerance 0.1 --output-variance 3 --solver momentum"
+                + " --momentum 0.2 --nudging negative --nudging-strength 0.4");
+    String echoed =
+        lines.stream()
+            .map(flags -> run((Object[]) (flags + " --epochs 1 --no-twin").split(" ", -1)).out())
+            .collect(Collectors.joining());
+    assertThat(Rule.Setting.values())
+        .allSatisfy(setting -> assertThat(echoed).contains(", " + setting.key() + " "));
+    assertThat(echoed)
+        .contains("steps 2, tolerance 0.1, outputVariance 3.0, solver MOMENTUM, momentum 0.2");
   }
 
   @Test

@@ -1,32 +1,58 @@
 package org.dl4jpc.arbiter;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.deeplearning4j.arbiter.ComputationGraphSpace;
 import org.deeplearning4j.arbiter.MultiLayerSpace;
 import org.deeplearning4j.arbiter.optimize.api.AbstractParameterSpace;
 import org.deeplearning4j.arbiter.optimize.api.Candidate;
 import org.deeplearning4j.arbiter.optimize.api.ParameterSpace;
+import org.deeplearning4j.arbiter.optimize.serde.jackson.JsonMapper;
 import org.deeplearning4j.arbiter.util.LeafUtils;
+import org.dl4jpc.optim.Nudging;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
+import org.dl4jpc.optim.Rule.Setting;
 import org.dl4jpc.optim.Solver;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.shade.guava.collect.Ordering;
+import org.nd4j.shade.jackson.annotation.JsonAnyGetter;
+import org.nd4j.shade.jackson.annotation.JsonAnySetter;
+import org.nd4j.shade.jackson.annotation.JsonIgnore;
 import org.nd4j.shade.jackson.annotation.JsonProperty;
 
 /**
  * The optimizer's settings as a space to search. A setting that is not given keeps its rule's
- * default, and a sampled one that the candidate's rule does not use is left out of that candidate.
+ * default, and a sampled one that the candidate's rule or solver does not use is left out of that
+ * candidate.
  */
 public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>> {
+  /** The order of the leaves decides which candidates a seed gives, so it must never change. */
+  private static final Comparator<Setting> LEAF_ORDER =
+      Ordering.explicit(
+          Stream.concat(
+                  Stream.of(
+                      Setting.INFERENCE_RATE,
+                      Setting.STEPS,
+                      Setting.SOLVER,
+                      Setting.OUTPUT_VARIANCE),
+                  Arrays.stream(Setting.values()))
+              .distinct()
+              .toList());
+
   @JsonProperty private String start = PcOptimizer.defaults().toJson();
   @JsonProperty private @Nullable ParameterSpace<Boolean> backprop;
   @JsonProperty private @Nullable ParameterSpace<Rule> rule;
-  @JsonProperty private @Nullable ParameterSpace<Double> inferenceRate;
-  @JsonProperty private @Nullable ParameterSpace<Integer> steps;
-  @JsonProperty private @Nullable ParameterSpace<Solver> solver;
-  @JsonProperty private @Nullable ParameterSpace<Double> outputVariance;
+  @JsonIgnore private final Map<Setting, ParameterSpace<?>> settings = new TreeMap<>(LEAF_ORDER);
 
   private PcSpace() {}
 
@@ -71,17 +97,54 @@ public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>>
     PcOptimizer defaults = PcOptimizer.fromJson(start);
     Rule chosen = rule == null ? defaults.rule() : rule.getValue(point);
     PcOptimizer.Builder builder = defaults.toBuilder().rule(chosen);
-    Spaces.sample(
-        chosen.uses(Rule.Setting.INFERENCE_RATE) ? inferenceRate : null,
-        point,
-        builder::inferenceRate);
-    Spaces.sample(chosen.uses(Rule.Setting.STEPS) ? steps : null, point, builder::steps);
-    Spaces.sample(chosen.uses(Rule.Setting.SOLVER) ? solver : null, point, builder::solver);
-    Spaces.sample(
-        chosen.uses(Rule.Setting.OUTPUT_VARIANCE) ? outputVariance : null,
-        point,
-        builder::outputVariance);
+    Solver solver =
+        settings.containsKey(Setting.SOLVER)
+                && sample(Setting.SOLVER, point) instanceof Solver sampled
+            ? sampled
+            : Solver.EULER;
+    for (Setting setting : settings.keySet()) {
+      if (chosen.uses(setting) && setting.goesWith(solver)) {
+        builder.set(setting, sample(setting, point));
+      }
+    }
     return Optional.of(builder.build());
+  }
+
+  /** A space that was read from JSON holds an enum's constants as their names. */
+  private Object sample(Setting setting, double[] point) {
+    Object value = requireNonNull(settings.get(setting)).getValue(point);
+    return value instanceof String
+        ? JsonMapper.getMapper().convertValue(value, setting.type())
+        : value;
+  }
+
+  @Override
+  @SuppressWarnings("rawtypes") // Arbiter's signature.
+  public Map<String, ParameterSpace> getNestedSpaces() {
+    Map<String, ParameterSpace> nested = super.getNestedSpaces();
+    nested.putAll(settingsByKey());
+    return nested;
+  }
+
+  @JsonAnyGetter
+  Map<String, ParameterSpace<?>> settingsByKey() {
+    Map<String, ParameterSpace<?>> named = new LinkedHashMap<>();
+    settings.forEach((setting, space) -> named.put(setting.key(), space));
+    return named;
+  }
+
+  @JsonAnySetter
+  void readSetting(String key, ParameterSpace<?> space) {
+    Setting setting =
+        Arrays.stream(Setting.values())
+            .filter(known -> known.key().equals(key))
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new IllegalArgumentException(
+                        "The space searches \"%s\", which is no setting of this release. Correct it, or upgrade dl4j-pc."
+                            .formatted(key)));
+    settings.put(setting, space);
   }
 
   @Override
@@ -133,28 +196,55 @@ public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>>
     /** Searches the inference rate. */
     @CanIgnoreReturnValue
     public Builder inferenceRate(ParameterSpace<Double> space) {
-      draft.inferenceRate = space;
-      return this;
+      return set(Setting.INFERENCE_RATE, space);
     }
 
     /** Searches the number of steps. */
     @CanIgnoreReturnValue
     public Builder steps(ParameterSpace<Integer> space) {
-      draft.steps = space;
-      return this;
+      return set(Setting.STEPS, space);
+    }
+
+    /** Searches the tolerance. */
+    @CanIgnoreReturnValue
+    public Builder tolerance(ParameterSpace<Double> space) {
+      return set(Setting.TOLERANCE, space);
     }
 
     /** Searches the solver. */
     @CanIgnoreReturnValue
     public Builder solver(ParameterSpace<Solver> space) {
-      draft.solver = space;
-      return this;
+      return set(Setting.SOLVER, space);
+    }
+
+    /** Searches the momentum, where the solver is {@link Solver#MOMENTUM}. */
+    @CanIgnoreReturnValue
+    public Builder momentum(ParameterSpace<Double> space) {
+      return set(Setting.MOMENTUM, space);
     }
 
     /** Searches the output variance. */
     @CanIgnoreReturnValue
     public Builder outputVariance(ParameterSpace<Double> space) {
-      draft.outputVariance = space;
+      return set(Setting.OUTPUT_VARIANCE, space);
+    }
+
+    /** Searches the sign and the strength of the nudge. */
+    @CanIgnoreReturnValue
+    public Builder nudging(ParameterSpace<Nudging> sign, ParameterSpace<Double> strength) {
+      return set(Setting.NUDGING, sign).set(Setting.NUDGING_STRENGTH, strength);
+    }
+
+    /** Searches whether to take the path shortcut, which needs steps. */
+    @CanIgnoreReturnValue
+    public Builder pathShortcut(ParameterSpace<Boolean> space) {
+      return set(Setting.PATH_SHORTCUT, space);
+    }
+
+    /** Searches any setting, over values of its {@link Setting#type type}. Null leaves it out. */
+    @CanIgnoreReturnValue
+    public Builder set(Setting setting, @Nullable ParameterSpace<?> space) {
+      draft.settings.compute(setting, (key, earlier) -> space);
       return this;
     }
 
@@ -163,10 +253,7 @@ public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>>
       PcSpace space = new PcSpace();
       space.backprop = draft.backprop;
       space.rule = draft.rule;
-      space.inferenceRate = draft.inferenceRate;
-      space.steps = draft.steps;
-      space.solver = draft.solver;
-      space.outputVariance = draft.outputVariance;
+      space.settings.putAll(draft.settings);
       return space;
     }
   }
