@@ -1,10 +1,7 @@
 /**
- * Short programs to copy.
+ * Programs to copy. Each is one file that runs by itself, and the manual quotes them.
  *
- * <p>{@link org.dl4jpc.examples.Snippets} holds the manual's code, {@link
- * org.dl4jpc.examples.ExampleModel} the four stock models, and {@link org.dl4jpc.examples.Training}
- * the loop that all examples share. The papers' experiments are in {@code reproduce}, and the
- * command line is in {@code cli}.
+ * <p>The packages below are the machinery of {@code examples/run}.
  */
 @NullMarked
 package org.dl4jpc.examples;

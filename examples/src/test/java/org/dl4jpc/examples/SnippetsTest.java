@@ -2,7 +2,10 @@ package org.dl4jpc.examples;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -18,6 +21,7 @@ import org.deeplearning4j.arbiter.scoring.impl.TestSetLossScoreFunction;
 import org.deeplearning4j.datasets.iterator.ExistingDataSetIterator;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.examples.data.ImageData;
+import org.dl4jpc.examples.training.ExampleModel;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -40,15 +44,16 @@ class SnippetsTest {
   @Test
   void theSnippetsRun() throws IOException {
     DataSet batch = iterator().next();
-    MultiLayerNetwork network = Snippets.swap(mlp(), iterator());
+    MultiLayerNetwork network = SwapTrainer.swap(mlp(), iterator());
     double score = network.score(batch);
     assertThat(score).isLessThan(mlp().score(batch));
-    Snippets.inParallel(network, iterator());
+    TrainInParallel.inParallel(network, iterator());
     assertThat(network.score(batch)).isLessThan(score);
     MultiLayerNetwork resumed =
-        Snippets.saveAndResume(Snippets.strict().wrap(network), folder.resolve("model.zip"));
-    assertThat(Snippets.diagnose(resumed, batch).steps()).isEqualTo(20);
-    assertThat(Snippets.learnCauses(batch.getFeatures()).shape()).containsExactly(20, 8);
+        SwapTrainer.saveAndResume(
+            WatchInference.strict().wrap(network), folder.resolve("model.zip"));
+    assertThat(WatchInference.diagnose(resumed, batch).steps()).isEqualTo(20);
+    assertThat(LearnCauses.learnCauses(batch.getFeatures()).shape()).containsExactly(20, 8);
   }
 
   public static final class Digits implements DataSource {
@@ -85,13 +90,45 @@ class SnippetsTest {
             .dataSource(Digits.class, new Properties())
             .scoreFunction(new TestSetLossScoreFunction())
             .terminationConditions(new MaxCandidatesCondition(1));
-    assertThat(Snippets.sweep(models, search).numCandidatesCompleted()).isOne();
+    assertThat(SearchSettings.sweep(models, search).numCandidatesCompleted()).isOne();
+  }
+
+  private static String programs() throws IOException {
+    StringBuilder all = new StringBuilder();
+    try (var files =
+        Files.newDirectoryStream(Path.of("src/main/java/org/dl4jpc/examples"), "*.java")) {
+      for (Path file : files) {
+        all.append(Files.readString(file));
+      }
+    }
+    return all.toString();
+  }
+
+  @Test
+  void eachProgramRunsByItself() throws IOException {
+    assertThat(programs()).doesNotContain("import org.dl4jpc.examples");
+    PrintStream original = System.out;
+    ByteArrayOutputStream printed = new ByteArrayOutputStream();
+    System.setOut(new PrintStream(printed, true, StandardCharsets.UTF_8));
+    try {
+      String[] none = {};
+      SwapTrainer.main(none);
+      TrainInParallel.main(none);
+      WatchInference.main(none);
+      LearnCauses.main(none);
+      SearchSettings.main(none);
+    } finally {
+      System.setOut(original);
+    }
+    assertThat(printed.toString(StandardCharsets.UTF_8))
+        .containsPattern("(?s)Loss after: 0\\.[0-3].*Loss after: 0\\.[0-3]")
+        .contains("Value nodes: 1", "[[", "Best loss: 0.");
   }
 
   @Test
   void everyJavaBlockInTheManualIsCompiledCode() throws IOException {
     String compiled =
-        (Files.readString(Path.of("src/main/java/org/dl4jpc/examples/Snippets.java"))
+        (programs()
                 + Files.readString(
                     Path.of(
                         "../integrations/spark/src/main/java/org/dl4jpc/spark/SparkMnist.java")))

@@ -10,7 +10,6 @@ import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.util.ModelSerializer;
-import org.dl4jpc.examples.Sweep;
 import org.dl4jpc.examples.display.Chart;
 import org.dl4jpc.examples.display.Table;
 import org.dl4jpc.optim.PcModelSerializer;

@@ -12,9 +12,9 @@ import java.util.function.Supplier;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration.ListBuilder;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
-import org.dl4jpc.examples.Training;
 import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.display.Table;
+import org.dl4jpc.examples.training.Training;
 
 /** Gives an experiment its data, and collects its figures and pictures. */
 public final class Lab {

@@ -1,4 +1,4 @@
-package org.dl4jpc.examples;
+package org.dl4jpc.examples.training;
 
 import java.util.List;
 import org.deeplearning4j.nn.api.Model;

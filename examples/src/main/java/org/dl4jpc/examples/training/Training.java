@@ -1,4 +1,4 @@
-package org.dl4jpc.examples;
+package org.dl4jpc.examples.training;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;

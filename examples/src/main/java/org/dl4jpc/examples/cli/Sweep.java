@@ -1,4 +1,4 @@
-package org.dl4jpc.examples;
+package org.dl4jpc.examples.cli;
 
 import static java.util.Objects.requireNonNull;
 
@@ -36,6 +36,7 @@ import org.dl4jpc.arbiter.PcSpace;
 import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.display.Progress;
 import org.dl4jpc.examples.display.Table;
+import org.dl4jpc.examples.training.Training;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
 import org.dl4jpc.optim.Solver;
@@ -49,7 +50,7 @@ import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 /** An Arbiter search over the trainer and the learning rate of a small MLP. */
 @SuppressWarnings(
     "deprecation") // Only a DataProvider can hand Arbiter data that is already in memory.
-public final class Sweep {
+final class Sweep {
   private static final int BATCH = 128;
 
   /**
@@ -61,8 +62,7 @@ public final class Sweep {
    * @param trainer its PC settings, or "backprop"
    * @param failure why it failed, or empty
    */
-  public record Trial(
-      int index, double accuracy, double learningRate, String trainer, String failure) {}
+  record Trial(int index, double accuracy, double learningRate, String trainer, String failure) {}
 
   private final ImageData data;
   private final ImageData split;
@@ -83,7 +83,7 @@ public final class Sweep {
           .build();
 
   /** Prepares a search in which each candidate trains for so many epochs. */
-  public Sweep(ImageData data, int epochs) {
+  Sweep(ImageData data, int epochs) {
     this.data = data;
     this.split = data.validationSplit();
     this.epochs = epochs;
@@ -118,7 +118,7 @@ public final class Sweep {
   }
 
   /** Runs the search, and returns its candidates from the best to the worst. */
-  public List<Trial> run(int candidates, int parallel) {
+  List<Trial> run(int candidates, int parallel) {
     IOptimizationRunner runner =
         new PcOptimizationRunner(
             parallel,
@@ -178,12 +178,12 @@ public final class Sweep {
   }
 
   /** The winner of the search, ready to train on. */
-  public Model bestModel() {
+  Model bestModel() {
     return requireNonNull(keeper.best, "Run the search first.");
   }
 
   /** The same model on the same data, with the default optimizer and Adam's default rate. */
-  public Model trainDefaults() {
+  Model trainDefaults() {
     MultiLayerNetwork stock =
         new MultiLayerNetwork(
             models(new FixedValue<>(Adam.DEFAULT_ADAM_LEARNING_RATE))
@@ -196,7 +196,7 @@ public final class Sweep {
   }
 
   /** A model's accuracy on the test set, which the search never sees, in percent. */
-  public double testAccuracy(Model model) {
+  double testAccuracy(Model model) {
     return new Training(data, BATCH).accuracy(model);
   }
 
