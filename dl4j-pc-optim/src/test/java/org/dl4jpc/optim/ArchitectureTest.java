@@ -1,12 +1,20 @@
 package org.dl4jpc.optim;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import com.tngtech.archunit.lang.syntax.ArchRuleDefinition;
+import com.tngtech.archunit.library.dependencies.SliceAssignment;
+import com.tngtech.archunit.library.dependencies.SliceIdentifier;
+import com.tngtech.archunit.library.dependencies.SlicesRuleDefinition;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ArchitectureTest {
   private static final JavaClasses CLASSES =
@@ -16,10 +24,16 @@ class ArchitectureTest {
   private static final List<String> FLOORS =
       Stream.of(
               "",
+              ".internal.query",
               ".internal.network",
+              ".internal.guard",
               ".internal.inference",
               ".internal.graph",
+              ".internal.predictor.tuned",
+              ".internal.predictor.general",
               ".internal.predictor",
+              ".internal.kernel.cpu",
+              ".internal.kernel.portable",
               ".internal.kernel",
               ".report")
           .map(floor -> "org.dl4jpc.optim" + floor)
@@ -36,6 +50,84 @@ class ArchitectureTest {
           .resideInAnyPackage(FLOORS.subList(0, floor).toArray(String[]::new))
           .check(CLASSES);
     }
+  }
+
+  @Test
+  void everyPackageIsAFloor() {
+    assertThat(CLASSES.stream().map(JavaClass::getPackageName).distinct())
+        .containsExactlyInAnyOrderElementsOf(FLOORS);
+  }
+
+  @Test
+  void tunedPredictorsStandWithoutTheGeneralOnes() {
+    ArchRuleDefinition.noClasses()
+        .that()
+        .resideInAPackage("..tuned")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("..general")
+        .check(CLASSES);
+  }
+
+  @Test
+  void onlyTheChoiceOfKernelsKnowsTheirKinds() {
+    ArchRuleDefinition.noClasses()
+        .that()
+        .resideOutsideOfPackage("..kernel..")
+        .and()
+        .doNotHaveSimpleName("KernelChoice")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("..kernel.cpu", "..kernel.portable")
+        .check(CLASSES);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "org.dl4jpc.optim",
+        "org.dl4jpc.optim.internal.graph",
+        "org.dl4jpc.optim.internal.inference"
+      })
+  void theClassesOfARoomFormNoRing(String room) {
+    SliceAssignment eachFile =
+        new SliceAssignment() {
+          @Override
+          public SliceIdentifier getIdentifierOf(JavaClass type) {
+            return type.getPackageName().equals(room)
+                ? SliceIdentifier.of(type.getName().replaceAll("\\$.*", ""))
+                : SliceIdentifier.ignore();
+          }
+
+          @Override
+          public String getDescription() {
+            return "the files of " + room;
+          }
+        };
+    SlicesRuleDefinition.slices().assignedFrom(eachFile).should().beFreeOfCycles().check(CLASSES);
+  }
+
+  @Test
+  void theLayersPackageHoldsOnlyWhatUsersImport() {
+    JavaClasses layers =
+        new ClassFileImporter()
+            .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+            .importPackages("org.dl4jpc.layers");
+    ArchRuleDefinition.classes()
+        .that()
+        .resideInAPackage("org.dl4jpc.layers")
+        .and()
+        .areTopLevelClasses()
+        .and()
+        .doNotHaveSimpleName("package-info")
+        .should()
+        .bePublic()
+        .check(layers);
+    SlicesRuleDefinition.slices()
+        .matching("org.dl4jpc.layers.internal.(*)")
+        .should()
+        .beFreeOfCycles()
+        .check(layers);
   }
 
   @Test

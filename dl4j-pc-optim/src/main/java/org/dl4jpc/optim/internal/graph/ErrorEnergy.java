@@ -3,13 +3,11 @@ package org.dl4jpc.optim.internal.graph;
 import static java.util.Objects.requireNonNull;
 
 import java.util.OptionalDouble;
-import org.deeplearning4j.nn.api.Layer;
 import org.dl4jpc.layers.internal.NodeEnergy;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
-import org.dl4jpc.optim.internal.predictor.Layers;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 
@@ -22,7 +20,7 @@ final class ErrorEnergy {
 
   ErrorEnergy(Part part, Kernels kernels) {
     this.kernels = kernels;
-    NodeEnergy own = of(part);
+    NodeEnergy own = part.ownEnergy();
     OptionalDouble uniform =
         own != null
             ? own.uniformPrecision()
@@ -30,11 +28,6 @@ final class ErrorEnergy {
     custom = uniform.isPresent() ? null : own;
     precision = uniform.orElse(1);
     weighed = kernels.tensor();
-  }
-
-  static @Nullable NodeEnergy of(Part part) {
-    Layer layer = part.layer();
-    return layer != null && Layers.thaw(layer) instanceof NodeEnergy own ? own : null;
   }
 
   /** out = a · ∂energy/∂ε + b · other. */

@@ -92,8 +92,15 @@ public record Part(
 
   /** Whether it gives its node another energy than ½|ε|². */
   public boolean shapesEnergy() {
-    NodeEnergy energy = ErrorEnergy.of(this);
+    NodeEnergy energy = ownEnergy();
     return energy != null && !energy.uniformPrecision().equals(OptionalDouble.of(1));
+  }
+
+  /** Its say in its node's energy, if it has one. */
+  @Nullable NodeEnergy ownEnergy() {
+    return owner instanceof Layer layer && Layers.thaw(layer) instanceof NodeEnergy own
+        ? own
+        : null;
   }
 
   public boolean needsLabels() {
