@@ -17,6 +17,11 @@ public interface NodeEnergy {
   /** ∂energy/∂ε, which is Πε for a Gaussian. */
   INDArray slope(INDArray errors);
 
+  /** The inverse of {@link #slope}, which is Π⁻¹ for a Gaussian. A prior need not have one. */
+  default INDArray errorsWithSlope(INDArray slopes) {
+    throw new UnsupportedOperationException("This energy's slope has no inverse.");
+  }
+
   /** Adds scale · ∂energy/∂θ to the layer's gradient, for the parameters of the energy. */
   default void addGradient(INDArray errors, double scale) {}
 }

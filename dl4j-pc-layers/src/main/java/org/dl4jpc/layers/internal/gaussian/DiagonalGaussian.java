@@ -30,6 +30,11 @@ final class DiagonalGaussian extends Gaussian {
   }
 
   @Override
+  INDArray unweigh(INDArray weighed) {
+    return weighed.mul(variances());
+  }
+
+  @Override
   INDArray logDeterminants(INDArray mask) {
     return mask.mul(Transforms.log(variances(), false)).sum(true, 1);
   }

@@ -37,6 +37,12 @@ final class FullGaussian extends Gaussian {
   }
 
   @Override
+  INDArray unweigh(INDArray weighed) {
+    INDArray factor = current().factor();
+    return weighed.mmul(factor).mmul(factor.transpose()).addi(weighed.mul(floor));
+  }
+
+  @Override
   INDArray logDeterminants(INDArray mask) {
     return mask.mul(current().logDeterminant());
   }

@@ -53,6 +53,9 @@ public abstract class Gaussian {
   /** Πε for each row. */
   abstract INDArray weigh(INDArray errors);
 
+  /** Π⁻¹ times each row. */
+  abstract INDArray unweigh(INDArray weighed);
+
   /** −ln det Π over the unmasked units of each row, as a column. */
   abstract INDArray logDeterminants(INDArray mask);
 

@@ -51,8 +51,16 @@ public final class ValueRuntime extends IdentityRuntime<ValueLayer> implements G
 
   @Override
   public INDArray slope(INDArray errors) {
-    INDArray weighed = gaussian.weigh(asRows(errors)).dup('c');
-    return swapUnitAxis(weighed.reshape('c', swapUnitAxis(errors).shape()));
+    return shapedLike(errors, gaussian.weigh(asRows(errors)));
+  }
+
+  @Override
+  public INDArray errorsWithSlope(INDArray slopes) {
+    return shapedLike(slopes, gaussian.unweigh(asRows(slopes)));
+  }
+
+  private INDArray shapedLike(INDArray original, INDArray rows) {
+    return swapUnitAxis(rows.dup('c').reshape('c', swapUnitAxis(original).shape()));
   }
 
   @Override

@@ -104,6 +104,12 @@ public final class RelaxedDenseRuntime extends CustomRuntime<RelaxedDenseLayer>
   }
 
   @Override
+  public INDArray errorsWithSlope(INDArray slopes) {
+    INDArray undo = inverse.from(connections());
+    return slopes.mmul(undo.transpose()).mmul(undo);
+  }
+
+  @Override
   public void addGradient(INDArray errors, double scale) {
     gradientView(CONNECTIONS_KEY)
         .addi(errors.transpose().mmul(errors.mmul(connections())).muli(scale));
