@@ -5,7 +5,9 @@ import static java.util.Objects.requireNonNull;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.Arrays;
 import java.util.Map;
+import java.util.Optional;
 import org.deeplearning4j.nn.api.Model;
+import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.internal.query.ClampedRun;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -25,11 +27,13 @@ import org.nd4j.linalg.factory.Nd4j;
  */
 public final class Inference {
   private final ClampedRun run;
+  private final PcNetwork network;
   private final DataType type;
   private PcOptimizer optimizer;
 
   private Inference(Model network) {
-    run = new ClampedRun(PcNetworks.requireWrapped(network));
+    this.network = PcNetworks.requireWrapped(network);
+    run = new ClampedRun(this.network);
     type = network.params().dataType();
     optimizer = PcNetworks.requireOptimizer(network);
   }
@@ -93,7 +97,8 @@ public final class Inference {
    * Relaxes all that is free.
    *
    * @throws IllegalArgumentException if the rule is neither {@link Rule#STRICT} nor {@link
-   *     Rule#INCREMENTAL}, a clamp has the wrong shape, or nothing is left to infer
+   *     Rule#INCREMENTAL}, the solver is {@link Solver#WAVE}, a clamp has the wrong shape, or
+   *     nothing is left to infer
    * @throws org.deeplearning4j.exception.DL4JInvalidInputException if an input does not fit
    */
   public Result run() {
@@ -102,7 +107,13 @@ public final class Inference {
           "Inference with clamped nodes moves values, which the rule %s does not. Call using(...) with STRICT settings."
               .formatted(optimizer.rule()));
     }
-    return new Result(run.run(optimizer.recipe()::clampedRelaxation));
+    if (optimizer.blockNodes() && !network.recipe().blockNodes()) {
+      throw new IllegalArgumentException(
+          "blockNodes is set, but inference runs on the network's own nodes. Wrap the network with"
+              + " that setting, or remove it.");
+    }
+    Optional<Double> variance = network.trainer().outputVariance();
+    return new Result(run.run(circuit -> optimizer.recipe().clampedRelaxation(circuit, variance)));
   }
 
   private INDArray finiteCopy(String name, INDArray values) {

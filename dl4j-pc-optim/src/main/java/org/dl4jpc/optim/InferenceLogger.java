@@ -47,10 +47,13 @@ public final class InferenceLogger extends BaseTrainingListener implements Seria
             .collect(Collectors.joining(", "));
     return String.format(
         Locale.ROOT,
-        "%d steps, %s, energy %.5g, errors: %s",
+        "%d steps, %s, energy %.5g, rate %.3g, %d halvings, output variance %.3g, errors: %s",
         report.steps(),
         report.converged() ? "converged" : "not converged",
         report.energy(),
+        report.rate(),
+        report.halvings(),
+        report.outputVariance(),
         errors);
   }
 }

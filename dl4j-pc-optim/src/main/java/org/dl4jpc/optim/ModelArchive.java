@@ -20,6 +20,7 @@ import java.util.zip.ZipException;
 import java.util.zip.ZipFile;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.util.ModelSerializer;
+import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.dataset.api.preprocessor.DataNormalization;
@@ -33,9 +34,11 @@ import org.nd4j.shade.jackson.databind.node.ObjectNode;
 final class ModelArchive {
   private static final String ENTRY = "dl4j-pc.json";
   private static final String OPTIMIZER_KEY = "optimizer";
+  private static final String VARIANCE_KEY = "outputVariance";
   private static final String RANDOM_KEY = "randomState";
 
-  record Entry(SettingValues settings, Optional<RandomState> random) {}
+  record Entry(
+      SettingValues settings, Optional<RandomState> random, Optional<Double> outputVariance) {}
 
   private ModelArchive() {}
 
@@ -52,6 +55,11 @@ final class ModelArchive {
         JsonNodeFactory.instance.objectNode().put(SettingsJson.VERSION_KEY, SettingsJson.VERSION);
     json.set(OPTIMIZER_KEY, SettingsJson.write(settings).without(SettingsJson.VERSION_KEY));
     json.putArray(RANDOM_KEY).add(random.root()).add(random.node());
+
+    ((PcNetwork) network)
+        .trainer()
+        .outputVariance()
+        .ifPresent(variance -> json.put(VARIANCE_KEY, variance));
 
     Path target = Files.exists(file) ? file.toRealPath() : file.toAbsolutePath();
     if (Files.isDirectory(target) || !Files.isDirectory(target.resolveSibling("."))) {
@@ -93,7 +101,8 @@ final class ModelArchive {
       }
       JsonNode json =
           SettingsJson.parse(zip.getInputStream(entry).readNBytes(SettingsJson.MOST_BYTES + 1));
-      SettingsJson.checkObject(json, List.of(SettingsJson.VERSION_KEY, OPTIMIZER_KEY, RANDOM_KEY));
+      SettingsJson.checkObject(
+          json, List.of(SettingsJson.VERSION_KEY, OPTIMIZER_KEY, RANDOM_KEY, VARIANCE_KEY));
       Optional<RandomState> random =
           SettingsJson.field(
                   json,
@@ -104,7 +113,14 @@ final class ModelArchive {
                           && pair.path(1).canConvertToLong(),
                   "two whole numbers")
               .map(pair -> new RandomState(pair.get(0).longValue(), pair.get(1).longValue()));
-      return Optional.of(new Entry(SettingsJson.read(json.path(OPTIMIZER_KEY)), random));
+      Optional<Double> variance =
+          SettingsJson.field(
+                  json,
+                  VARIANCE_KEY,
+                  value -> value.isNumber() && Bounds.POSITIVE.holds().test(value.doubleValue()),
+                  Bounds.POSITIVE.wanted())
+              .map(JsonNode::doubleValue);
+      return Optional.of(new Entry(SettingsJson.read(json.path(OPTIMIZER_KEY)), random, variance));
     } catch (ZipException | EOFException e) {
       throw new IOException(
           file + " is cut off, damaged or not a saved model. Restore it from a copy.", e);

@@ -60,6 +60,7 @@ public final class PcModelSerializer {
               .formatted(file, e.getMessage()),
           e);
     }
+    PcNetworks.requireWrapped(network).trainer().resume(entry.outputVariance());
     entry.random().ifPresent(RandomState::restore);
     return network;
   }

@@ -53,15 +53,20 @@ public final class PcNetworks {
     return requireWrapped(network).trainer().lastReport();
   }
 
-  /** A table of the layers: which have value nodes, at what distance, and which are tuned. */
+  /**
+   * A table of the layers: which have value nodes, at what distance, and which are tuned. Below it
+   * stand the rate, steps and output variance in effect, and how the last minibatch went.
+   */
   public static String summary(Model network) {
-    return Summary.of(
-        requireWrapped(network).trainer().circuit(), requireOptimizer(network).toString());
+    return Summary.of(requireWrapped(network).trainer(), requireOptimizer(network).toString());
   }
 
   /**
    * Compares each layer's PC gradient with backprop's, on one minibatch and with the same noise. It
    * works on copies, and leaves the model and the random generator as they were.
+   *
+   * <p>{@link Rule#INCREMENTAL} has a gradient at every step. This compares that of the last step,
+   * taken after the earlier steps' updates, with backprop's at the weights before them all.
    */
   public static List<LayerAgreement> compareWithBackprop(
       Model network, org.nd4j.linalg.dataset.api.DataSet minibatch) {
@@ -70,7 +75,8 @@ public final class PcNetworks {
 
   /** The same for several inputs or outputs. */
   public static List<LayerAgreement> compareWithBackprop(Model network, MultiDataSet minibatch) {
-    return BackpropComparison.run(network, requireOptimizer(network)::wrapModel, minibatch);
+    return BackpropComparison.run(
+        requireWrapped(network), requireOptimizer(network)::wrapModel, minibatch);
   }
 
   static PcNetwork requireWrapped(Model network) {

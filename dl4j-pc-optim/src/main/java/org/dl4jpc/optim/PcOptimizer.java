@@ -152,6 +152,16 @@ public final class PcOptimizer implements Serializable {
     return settings.has(Setting.PATH_SHORTCUT);
   }
 
+  /** The share that the automatic output variance holds, if one was set. */
+  public Optional<Double> automaticOutputVariance() {
+    return settings.number(Setting.AUTOMATIC_OUTPUT_VARIANCE);
+  }
+
+  /** Whether value nodes go by blocks. */
+  public boolean blockNodes() {
+    return settings.has(Setting.BLOCK_NODES);
+  }
+
   /** Any setting's value, of the setting's {@link Setting#type type}, if one was set. */
   public Optional<Object> get(Setting setting) {
     return settings.get(setting, Object.class);
@@ -238,6 +248,25 @@ public final class PcOptimizer implements Serializable {
     @CanIgnoreReturnValue
     public Builder outputVariance(double variance) {
       return set(Setting.OUTPUT_VARIANCE, variance);
+    }
+
+    /**
+     * Has Σ₀ chosen, and adapted at each update, so that inference takes away this share of the
+     * error that the output layers send back. A small share gives gradients near backprop's. {@link
+     * Solver#WAVE} and an untuned {@link Rule#ERROR_BASED} hold 0.02 unless told otherwise.
+     */
+    @CanIgnoreReturnValue
+    public Builder automaticOutputVariance(double share) {
+      return set(Setting.AUTOMATIC_OUTPUT_VARIANCE, share);
+    }
+
+    /**
+     * Whether a layer shares one value node with the batch norm after it, and places it after the
+     * sum where a skip joins. That about halves a ResNet's depth. False unless set.
+     */
+    @CanIgnoreReturnValue
+    public Builder blockNodes(boolean used) {
+      return set(Setting.BLOCK_NODES, used);
     }
 
     /** Sets how values follow their gradient; {@link Solver#EULER} unless set. */

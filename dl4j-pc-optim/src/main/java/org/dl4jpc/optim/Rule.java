@@ -20,12 +20,17 @@ public enum Rule {
   /** Strict, with a weight update after every step. */
   INCREMENTAL,
 
-  /** The errors descend the energy. It has strict's equilibrium, and finds it in deep models. */
+  /** The errors descend the energy. It has strict's equilibrium, and finds it in a few steps. */
   ERROR_BASED;
 
   /** Whether a setting has a meaning for this rule. The builder refuses one that has none. */
   public boolean uses(Setting setting) {
     return setting.rules.contains(this);
+  }
+
+  /** Whether this rule can run on a solver. The builder refuses one that it cannot. */
+  public boolean takes(Solver solver) {
+    return solver == Solver.WAVE ? this == STRICT : uses(Setting.SOLVER);
   }
 
   /**
@@ -38,7 +43,8 @@ public enum Rule {
         "inferenceRate",
         "The size of an inference step. Default: the rule's own.",
         Bounds.POSITIVE,
-        Set.of(FIXED_PREDICTION, STRICT, INCREMENTAL, ERROR_BASED)),
+        Set.of(FIXED_PREDICTION, STRICT, INCREMENTAL, ERROR_BASED),
+        Set.of(Solver.EULER, Solver.MOMENTUM, Solver.ADAM)),
     STEPS(
         "steps",
         "The number of inference steps. Default: the rule's own.",
@@ -51,7 +57,8 @@ public enum Rule {
         Set.of(FIXED_PREDICTION, STRICT, ERROR_BASED)),
     OUTPUT_VARIANCE(
         "outputVariance",
-        "Divides the loss in the energy. Default: 1.",
+        "Divides the loss in the energy. Default: 1, or automatic for WAVE and untuned"
+            + " ERROR_BASED.",
         Bounds.POSITIVE,
         Set.of(STRICT, INCREMENTAL, ERROR_BASED)),
     SOLVER(
@@ -80,7 +87,17 @@ public enum Rule {
         "pathShortcut",
         "Get the result of fixed prediction's steps from one sweep.",
         Bounds.SWITCH,
-        Set.of(FIXED_PREDICTION));
+        Set.of(FIXED_PREDICTION)),
+    AUTOMATIC_OUTPUT_VARIANCE(
+        "automaticOutputVariance",
+        "Choose the output variance so that inference takes away this share of the output's error.",
+        Bounds.number(value -> value > 0 && value < 1, "a share above 0 and below 1, such as 0.02"),
+        Set.of(STRICT, ERROR_BASED)),
+    BLOCK_NODES(
+        "blockNodes",
+        "One value node for each layer with its batch norm, after the sum where a skip joins.",
+        Bounds.SWITCH,
+        Set.of(FIXED_PREDICTION, STRICT, INCREMENTAL, ERROR_BASED));
 
     private final String key;
     private final String description;

@@ -18,7 +18,7 @@ record SettingValues(Rule rule, Map<Setting, Object> given) implements Serializa
     checked.values().removeIf(Boolean.FALSE::equals);
     given = Collections.unmodifiableMap(checked);
     refuseUnused(rule, given);
-    refuseConflicts(given);
+    refuseConflicts(rule, given);
   }
 
   private static void refuseUnused(Rule rule, Map<Setting, Object> given) {
@@ -38,19 +38,33 @@ record SettingValues(Rule rule, Map<Setting, Object> given) implements Serializa
           }
           if (!setting.goesWith(solver)) {
             throw new IllegalArgumentException(
-                "%s is %s, but the solver is not %s. Set that solver, or remove the %1$s."
+                "%s is %s, but the solver is not %s: it is %s. Change the solver, or remove %1$s."
                     .formatted(
                         setting.key(),
                         value,
                         Arrays.stream(Solver.values())
                             .filter(setting::goesWith)
                             .map(Solver::name)
-                            .collect(Collectors.joining(" or "))));
+                            .collect(Collectors.joining(" or ")),
+                        solver));
           }
         });
   }
 
-  private static void refuseConflicts(Map<Setting, Object> given) {
+  private static void refuseConflicts(Rule rule, Map<Setting, Object> given) {
+    if (given.get(Setting.SOLVER) instanceof Solver solver && !rule.takes(solver)) {
+      throw new IllegalArgumentException(
+          "solver is %s, which the rule %s cannot run on. Remove it, or choose one of %s."
+              .formatted(
+                  solver,
+                  rule,
+                  Arrays.stream(Rule.values()).filter(other -> other.takes(solver)).toList()));
+    }
+    if (given.containsKey(Setting.OUTPUT_VARIANCE)
+        && given.containsKey(Setting.AUTOMATIC_OUTPUT_VARIANCE)) {
+      throw new IllegalArgumentException(
+          "Both outputVariance and automaticOutputVariance are set. Remove one of them.");
+    }
     if (given.containsKey(Setting.NUDGING) != given.containsKey(Setting.NUDGING_STRENGTH)) {
       throw new IllegalArgumentException(
           "Only one of nudging and nudgingStrength is set. Give both, or neither.");

@@ -27,7 +27,7 @@ import org.nd4j.shade.jackson.databind.node.ObjectNode;
 /** The JSON form of an optimizer's settings. */
 final class SettingsJson {
   static final String VERSION_KEY = "formatVersion";
-  static final int VERSION = 1;
+  static final int VERSION = 2;
   static final int MOST_BYTES = 64 * 1024;
 
   private static final String RULE_KEY = "rule";
@@ -118,9 +118,9 @@ final class SettingsJson {
               + " 20}.");
     }
     int version = wholeNumber(json, VERSION_KEY).orElse(VERSION);
-    if (version != VERSION) {
+    if (version < 1 || version > VERSION) {
       throw new IllegalArgumentException(
-          "formatVersion is %d, and this release reads version %d. %s."
+          "formatVersion is %d, and this release reads versions 1 to %d. %s."
               .formatted(
                   version,
                   VERSION,

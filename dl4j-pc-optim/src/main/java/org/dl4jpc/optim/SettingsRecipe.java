@@ -2,10 +2,13 @@ package org.dl4jpc.optim;
 
 import java.io.File;
 import java.io.IOException;
+import java.util.Optional;
+import java.util.Set;
 import org.deeplearning4j.nn.api.Model;
 import org.dl4jpc.optim.Rule.Setting;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.inference.AdamSolver;
+import org.dl4jpc.optim.internal.inference.AutomaticVariance;
 import org.dl4jpc.optim.internal.inference.Choices;
 import org.dl4jpc.optim.internal.inference.ErrorBased;
 import org.dl4jpc.optim.internal.inference.FixedPrediction;
@@ -16,6 +19,7 @@ import org.dl4jpc.optim.internal.inference.PathShortcut;
 import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.inference.Strict;
 import org.dl4jpc.optim.internal.inference.ValueSolver;
+import org.dl4jpc.optim.internal.inference.Wave;
 import org.dl4jpc.optim.internal.inference.ZeroDivergence;
 import org.dl4jpc.optim.internal.network.Recipe;
 
@@ -23,7 +27,7 @@ import org.dl4jpc.optim.internal.network.Recipe;
 record SettingsRecipe(SettingValues settings) implements Recipe {
   @Override
   public Relaxation relaxation(Circuit circuit) {
-    Choices choices = choices();
+    Choices choices = choices(circuit);
     Relaxation rule =
         switch (settings.rule()) {
           case FIXED_PREDICTION ->
@@ -31,24 +35,52 @@ record SettingsRecipe(SettingValues settings) implements Recipe {
                   ? new PathShortcut(circuit, choices)
                   : new FixedPrediction(circuit, choices);
           case Z_IL -> new ZeroDivergence(circuit, choices);
-          case STRICT -> new Strict(circuit, choices, solver(circuit));
+          case STRICT ->
+              isWave() ? new Wave(circuit, choices) : new Strict(circuit, choices, solver(circuit));
           case INCREMENTAL -> new Incremental(circuit, choices, solver(circuit));
           case ERROR_BASED -> new ErrorBased(circuit, choices, solver(circuit));
         };
+    Relaxation adapted =
+        choices.share().<Relaxation>map(share -> new AutomaticVariance(rule, share)).orElse(rule);
     return settings
         .get(Setting.NUDGING, Nudging.class)
-        .map(sign -> nudged(rule, sign))
-        .orElse(rule);
+        .map(sign -> nudged(adapted, sign))
+        .orElse(adapted);
   }
 
-  /** The rule for inference alone, which has no weight updates and no labels to nudge. */
-  Relaxation clampedRelaxation(Circuit circuit) {
+  @Override
+  public boolean blockNodes() {
+    return settings.has(Setting.BLOCK_NODES);
+  }
+
+  /**
+   * The rule for inference alone, which has no weight updates and no labels to nudge.
+   *
+   * @param reached the output variance that training has arrived at, if it is automatic
+   */
+  Relaxation clampedRelaxation(Circuit circuit, Optional<Double> reached) {
+    if (isWave()) {
+      throw new IllegalArgumentException(
+          "The solver WAVE cannot be kept stable with clamped or free nodes. Call using(...) with"
+              + " STRICT settings that have another solver.");
+    }
     if (settings.has(Setting.NUDGING)) {
       Nudged.refuseParts(circuit);
     }
+    Choices choices = choices(circuit);
+    if (choices.share().isPresent()) {
+      choices =
+          choices.atVariance(
+              reached.orElseThrow(
+                  () ->
+                      new IllegalArgumentException(
+                          "automaticOutputVariance is found by training, and this network has none"
+                              + " yet. Train it so first, or call using(...) with an"
+                              + " outputVariance.")));
+    }
     return settings.rule() == Rule.INCREMENTAL
-        ? Incremental.withoutUpdates(circuit, choices(), solver(circuit))
-        : new Strict(circuit, choices(), solver(circuit));
+        ? Incremental.withoutUpdates(circuit, choices, solver(circuit))
+        : new Strict(circuit, choices, solver(circuit));
   }
 
   @Override
@@ -56,13 +88,24 @@ record SettingsRecipe(SettingValues settings) implements Recipe {
     ModelArchive.write(network, settings, file.toPath(), withUpdater, null);
   }
 
-  private Choices choices() {
-    return new Choices(
-        settings.rule().name(),
-        settings.number(Setting.INFERENCE_RATE),
-        settings.get(Setting.STEPS, Integer.class),
-        settings.number(Setting.TOLERANCE),
-        settings.number(Setting.OUTPUT_VARIANCE));
+  private boolean isWave() {
+    return settings.given().get(Setting.SOLVER) == Solver.WAVE;
+  }
+
+  private Choices choices(Circuit circuit) {
+    Choices given =
+        new Choices(
+            settings.rule().name(),
+            settings.number(Setting.INFERENCE_RATE),
+            settings.get(Setting.STEPS, Integer.class),
+            settings.number(Setting.TOLERANCE),
+            settings.number(Setting.OUTPUT_VARIANCE),
+            settings.number(Setting.AUTOMATIC_OUTPUT_VARIANCE));
+    if (settings.rule() == Rule.ERROR_BASED
+        && Set.of(Setting.BLOCK_NODES).containsAll(settings.given().keySet())) {
+      return ErrorBased.untuned(circuit, given);
+    }
+    return isWave() ? given.automaticUnlessChosen() : given;
   }
 
   private ValueSolver solver(Circuit circuit) {
@@ -70,6 +113,7 @@ record SettingsRecipe(SettingValues settings) implements Recipe {
       case EULER -> ValueSolver.euler();
       case MOMENTUM -> new MomentumSolver(settings.number(Setting.MOMENTUM), circuit);
       case ADAM -> new AdamSolver(circuit);
+      case WAVE -> throw new IllegalStateException("The wave follows no gradient.");
     };
   }
 

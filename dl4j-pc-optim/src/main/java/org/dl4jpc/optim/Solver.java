@@ -9,5 +9,11 @@ public enum Solver {
   MOMENTUM,
 
   /** Adam's steps, which move each unit by about the rate, with no step control. */
-  ADAM
+  ADAM,
+
+  /**
+   * For {@link Rule#STRICT}: each error jumps to its feedback, and each value to its prediction
+   * plus that error. It takes no rate, twice the depth in steps, and the automatic output variance.
+   */
+  WAVE
 }

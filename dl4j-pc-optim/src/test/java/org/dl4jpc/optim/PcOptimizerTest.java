@@ -78,7 +78,7 @@ class PcOptimizerTest {
           {"rule": "backprop"}                                               | Give one of [FIXED_PREDICTION,
           {"step": 3}                                                        | The key "step" is unknown
           {"steps": 3, "steps": 4}                                           | Duplicate field
-          {"formatVersion": 2, "novelty": 1}                                 | Upgrade dl4j-pc
+          {"formatVersion": 3, "novelty": 1}                                 | Upgrade dl4j-pc
           {"steps": 3                                                        | not valid JSON at line 1
           {} {}                                                              | not valid JSON
           [3]                                                                | not a JSON object

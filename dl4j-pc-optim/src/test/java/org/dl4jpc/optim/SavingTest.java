@@ -210,7 +210,7 @@ class SavingTest {
       delimiter = '|',
       textBlock =
           """
-          {"formatVersion": 2, "optimizer": {}}                   | Upgrade dl4j-pc
+          {"formatVersion": 3, "optimizer": {}}                   | Upgrade dl4j-pc
           {"formatVersion": 1, "optimizer": {}, "colour": "red"}  | The key "colour" is unknown
           {"formatVersion": 1, "optimizer": {"steps": -1}}        | steps is -1
           {"formatVersion": 1, "optimizer": {}, "randomState": 3} | two whole numbers

@@ -9,8 +9,23 @@ import java.util.List;
  * @param converged whether every node met the tolerance, or the default tolerance if none is set
  * @param energy the energy F, for each example on average
  * @param nodes the value nodes, from the inputs toward the outputs
+ * @param rate the rate of the last step, after any halvings; 1 where a rule or solver takes none
+ * @param outputVariance the Σ₀ in use; 1 where a rule takes none
+ * @param halvings how often step control undid a step and halved the rate
  */
-public record InferenceReport(int steps, boolean converged, double energy, List<Node> nodes) {
+public record InferenceReport(
+    int steps,
+    boolean converged,
+    double energy,
+    List<Node> nodes,
+    double rate,
+    double outputVariance,
+    int halvings) {
+  /** A report at rate 1 and output variance 1, with no halvings. */
+  public InferenceReport(int steps, boolean converged, double energy, List<Node> nodes) {
+    this(steps, converged, energy, nodes, 1, 1, 0);
+  }
+
   /** Copies the list. */
   public InferenceReport {
     nodes = List.copyOf(nodes);

@@ -100,12 +100,21 @@ public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>>
     Solver solver =
         settings.containsKey(Setting.SOLVER)
                 && sample(Setting.SOLVER, point) instanceof Solver sampled
+                && chosen.takes(sampled)
             ? sampled
-            : Solver.EULER;
+            : null;
     for (Setting setting : settings.keySet()) {
-      if (chosen.uses(setting) && setting.goesWith(solver)) {
+      boolean used =
+          setting == Setting.SOLVER
+              ? solver != null
+              : chosen.uses(setting) && setting.goesWith(solver == null ? Solver.EULER : solver);
+      if (used) {
         builder.set(setting, sample(setting, point));
       }
+    }
+    if (chosen.uses(Setting.AUTOMATIC_OUTPUT_VARIANCE)
+        && settings.containsKey(Setting.AUTOMATIC_OUTPUT_VARIANCE)) {
+      builder.unset(Setting.OUTPUT_VARIANCE);
     }
     return Optional.of(builder.build());
   }
@@ -227,6 +236,20 @@ public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>>
     @CanIgnoreReturnValue
     public Builder outputVariance(ParameterSpace<Double> space) {
       return set(Setting.OUTPUT_VARIANCE, space);
+    }
+
+    /**
+     * Searches the share of the automatic output variance. It replaces a fixed one where it can.
+     */
+    @CanIgnoreReturnValue
+    public Builder automaticOutputVariance(ParameterSpace<Double> space) {
+      return set(Setting.AUTOMATIC_OUTPUT_VARIANCE, space);
+    }
+
+    /** Searches whether value nodes go by blocks. */
+    @CanIgnoreReturnValue
+    public Builder blockNodes(ParameterSpace<Boolean> space) {
+      return set(Setting.BLOCK_NODES, space);
     }
 
     /** Searches the sign and the strength of the nudge. */

@@ -42,9 +42,9 @@ public final class Circuit {
   private double outputVariance = 1;
 
   /** The named inputs relax like value nodes, under a flat prior. */
-  public Circuit(Model model, Set<String> freeInputs, Kernels kernels) {
+  public Circuit(Model model, Set<String> freeInputs, boolean blockNodes, Kernels kernels) {
     this.kernels = kernels;
-    topology = new Topology(ModelReader.read(model, kernels), freeInputs);
+    topology = new Topology(ModelReader.read(model, kernels), freeInputs, blockNodes);
     staleness = new Staleness(topology);
     zeros = kernels.tensor();
     Stream.<List<Stage>>generate(ArrayList::new).limit(topology.depth() + 1L).forEach(levels::add);
@@ -98,6 +98,10 @@ public final class Circuit {
     nodes.forEach(node -> node.setOutputVariance(variance));
   }
 
+  public double outputVariance() {
+    return outputVariance;
+  }
+
   /**
    * Whether writing the gradients also gives the errors at the inputs, which training never needs.
    */
@@ -133,6 +137,14 @@ public final class Circuit {
     for (Stage stage : stages) {
       stage.feedForward(pass);
     }
+  }
+
+  /**
+   * Goes back to the feed-forward values. No noise is drawn, and no statistic or state moves on.
+   */
+  public void restart() {
+    forgetFeedback(false);
+    stages.forEach(Stage::restart);
   }
 
   /** Takes again each prediction whose inputs have moved. No node's value or error changes. */
@@ -183,6 +195,18 @@ public final class Circuit {
     for (Stage stage : levels.get(level)) {
       stage.send(true);
     }
+  }
+
+  /** The errors that the output layers now send toward the nodes. They stay the circuit's. */
+  public List<Tensor> outputErrors() {
+    return outputs.stream().flatMap(output -> Stream.ofNullable(output.sendToNodes())).toList();
+  }
+
+  /**
+   * Whether some output's score is not the loss that its gradient descends. It reads the labels.
+   */
+  public boolean scoreDisagreesWithGradient() {
+    return outputs.stream().anyMatch(output -> SoftmaxLabels.areUnnormalised(output.part));
   }
 
   /** Gives each node the error of the outputs, sent through all the nodes in between. */

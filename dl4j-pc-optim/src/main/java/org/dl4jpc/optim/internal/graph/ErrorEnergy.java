@@ -40,6 +40,17 @@ final class ErrorEnergy {
     kernels.combine(a * precision, custom == null ? error : weighed, b, other, out);
   }
 
+  /** Sets out to the ε at which ∂energy/∂ε = a · slope. */
+  void errorWithSlope(double a, Tensor slope, Tensor out) {
+    if (custom != null) {
+      try (MemoryWorkspace scratch = Scratch.open()) {
+        kernels.load(custom.errorsWithSlope(kernels.toArray(slope)), weighed);
+      }
+    }
+    Tensor source = custom == null ? slope : weighed;
+    kernels.combine(a / precision, source, 0, source, out);
+  }
+
   void addTo(Scalar total, Tensor error) {
     if (custom == null) {
       total.addDot(precision / 2, error, error);

@@ -34,8 +34,13 @@ public final class Faults {
     }
   }
 
-  /** Throws for the first fault in the data or in the feed-forward pass, if there is one. */
-  public void checkFeedForward() {
+  /**
+   * Throws for the first fault in the data or in the feed-forward pass, if there is one.
+   *
+   * @param lossMayBeInfinite whether to let pass a likelihood that has underflowed, as backprop
+   *     does
+   */
+  public void checkFeedForward(boolean lossMayBeInfinite) {
     for (int place = 0; place < stages.size(); place++) {
       Stage stage = stages.get(place);
       INDArray labels = labels(stage);
@@ -48,7 +53,7 @@ public final class Faults {
     }
     for (Stage stage : stages) {
       if (stage.part.kind() == Part.Kind.OUTPUT
-          ? stage.hasLoss() && !hasFiniteLoss(stage)
+          ? stage.hasLoss() && !hasSoundLoss(stage, lossMayBeInfinite)
           : !isFinite(stage.value())) {
         throw new InferenceException(
             "NaN or infinity appeared",
@@ -73,10 +78,11 @@ public final class Faults {
         .findFirst();
   }
 
-  private boolean hasFiniteLoss(Stage output) {
+  private boolean hasSoundLoss(Stage output, boolean mayBeInfinite) {
     Scalar loss = kernels.scalar();
     ((LossPredictor) output.predictor()).addLoss(1, loss);
-    return Double.isFinite(loss.read());
+    double value = loss.read();
+    return mayBeInfinite ? !Double.isNaN(value) : Double.isFinite(value);
   }
 
   private String firstReader(int place) {

@@ -1,7 +1,11 @@
 package org.dl4jpc.optim.internal.graph;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalDouble;
+import java.util.Set;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Trainable;
 import org.deeplearning4j.nn.api.layers.IOutputLayer;
@@ -9,8 +13,10 @@ import org.deeplearning4j.nn.conf.layers.CenterLossOutputLayer;
 import org.deeplearning4j.nn.conf.layers.objdetect.Yolo2OutputLayer;
 import org.deeplearning4j.nn.conf.ocnn.OCNNOutputLayer;
 import org.deeplearning4j.nn.graph.vertex.impl.FrozenVertex;
+import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.LateralLayer;
+import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.layers.internal.NodeEnergy;
 import org.dl4jpc.layers.internal.PcAware;
@@ -18,6 +24,8 @@ import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.shade.guava.collect.Maps;
 
 /**
  * An input, preprocessor, layer or vertex of a model.
@@ -57,6 +65,13 @@ public record Part(
         || !layer.paramTable().keySet().equals(Layers.statisticKeys(layer));
   }
 
+  /** Its parameters by name, without running statistics. */
+  public Map<String, INDArray> learnedParameters() {
+    Set<String> statistics = owner instanceof Layer layer ? Layers.statisticKeys(layer) : Set.of();
+    return Maps.filterKeys(
+        requireNonNull(owner).paramTable(true), key -> !statistics.contains(key));
+  }
+
   boolean isFrozen() {
     return owner instanceof FrozenVertex
         || (owner instanceof Layer layer && Layers.isFrozen(layer));
@@ -70,6 +85,14 @@ public record Part(
   /** Whether its values are free causes, which nothing predicts. */
   public boolean isLatent() {
     return is(LatentLayer.class);
+  }
+
+  /** Whether it weighs its node's errors, or the output's, by anything but 1. */
+  public boolean hasPrecision() {
+    return shapesEnergy()
+        || (owner instanceof Layer layer
+            && layer.conf().getLayer() instanceof GaussianOutputLayer output
+            && !output.getPrecision().equals(Precision.fixed(1)));
   }
 
   public boolean learnsPrecision() {

@@ -73,7 +73,8 @@ public final class Readout {
         .sum();
   }
 
-  public InferenceReport report(int steps, boolean converged, double batchEnergy) {
+  /** The size of each node's errors. */
+  public List<InferenceReport.Node> nodes() {
     List<InferenceReport.Node> nodes = new ArrayList<>();
     Scalar squares = kernels.scalar();
     for (Stage stage : stages) {
@@ -88,7 +89,7 @@ public final class Readout {
             new InferenceReport.Node(node.name(), node.distance(), Math.sqrt(squares.read())));
       }
     }
-    return new InferenceReport(steps, converged, batchEnergy / examples(), nodes);
+    return nodes;
   }
 
   public int examples() {

@@ -152,6 +152,16 @@ final class Stage {
         cause);
   }
 
+  /** Goes back to the feed-forward state, with the noise and statistics that it had. */
+  void restart() {
+    if (predictor != null) {
+      predict();
+    }
+    if (node != null) {
+      node.reset(mask);
+    }
+  }
+
   void predict() {
     predictor().predict(inputValues(), prediction);
     staleness.predicted(place);
@@ -195,6 +205,12 @@ final class Stage {
         input.node.restoreSignal();
       }
     }
+  }
+
+  /** The error that an output layer sends to the nodes, or null if none waits for it. */
+  @Nullable Tensor sendToNodes() {
+    send(true);
+    return staleness.hasSentItsError(place) ? inputErrors[0] : null;
   }
 
   private boolean isAwaited(boolean forNodes) {

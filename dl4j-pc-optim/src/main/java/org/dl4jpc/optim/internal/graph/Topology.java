@@ -1,11 +1,11 @@
 package org.dl4jpc.optim.internal.graph;
 
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
-import org.dl4jpc.layers.ValueLayer;
 
 /** Where a model's value nodes are, and how far errors must travel to reach each part. */
 public final class Topology {
@@ -18,7 +18,7 @@ public final class Topology {
   private final int[][] readers;
 
   /** Free inputs are value nodes too. */
-  Topology(List<Part> parts, Set<String> freeInputs) {
+  Topology(List<Part> parts, Set<String> freeInputs, boolean blockNodes) {
     this.parts = parts;
     node = new boolean[parts.size()];
     shortest = new int[parts.size()];
@@ -26,13 +26,13 @@ public final class Topology {
     Arrays.fill(shortest, Integer.MAX_VALUE);
     Arrays.fill(longest, UNREACHED);
     readers = readersByPlace(parts);
-    boolean marked = parts.stream().anyMatch(part -> part.is(ValueLayer.class));
+    BitSet wanted = new NodePlacement(parts, readers).choose(freeInputs, blockNodes);
     for (int i = parts.size() - 1; i >= 0; i--) {
       Part part = parts.get(i);
       if (part.kind() == Part.Kind.OUTPUT) {
         shortest[i] = 0;
         longest[i] = 0;
-      } else if (isReached(i) && holdsValues(part, marked, freeInputs)) {
+      } else if (isReached(i) && wanted.get(i)) {
         node[i] = true;
         shortest[i]++;
         longest[i]++;
@@ -54,14 +54,6 @@ public final class Topology {
       }
     }
     return readers.stream().map(places -> places.build().toArray()).toArray(int[][]::new);
-  }
-
-  private static boolean holdsValues(Part part, boolean marked, Set<String> freeInputs) {
-    if (part.kind() == Part.Kind.INPUT) {
-      return freeInputs.contains(part.name());
-    }
-    return part.isLatent()
-        || (marked ? part.is(ValueLayer.class) && !part.stopsErrors() : part.isTrainable());
   }
 
   public List<Part> parts() {
@@ -94,6 +86,20 @@ public final class Topology {
 
   public int depth() {
     return Arrays.stream(longest).max().orElse(0);
+  }
+
+  /** The names of the trainable parts whose every error must come through one of some nodes. */
+  public List<String> trainableBehind(IntPredicate nodes) {
+    boolean[] fed = new boolean[parts.size()];
+    for (int place = parts.size() - 1; place >= 0; place--) {
+      fed[place] =
+          isNode(place)
+              ? !nodes.test(place)
+              : readers[place].length == 0
+                  ? isReached(place)
+                  : Arrays.stream(readers[place]).anyMatch(reader -> fed[reader]);
+    }
+    return trainable(place -> isReached(place) && !fed[place] && !parts.get(place).learnsAlone());
   }
 
   /** The names of the trainable parts whose places pass a test. */

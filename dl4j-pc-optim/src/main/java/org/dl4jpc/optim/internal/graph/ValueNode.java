@@ -106,6 +106,11 @@ public final class ValueNode {
     staleness.valueMoved(place);
   }
 
+  /** Whether nothing has happened to it since the feed-forward pass. */
+  public boolean isAtRest() {
+    return value == prediction && error == null && !isPredictionOutdated();
+  }
+
   /** Whether a new μ calls for a new x: before the node's first move, and in padding. */
   public boolean followsPrediction() {
     return value == prediction || hasPadding();
@@ -182,7 +187,17 @@ public final class ValueNode {
     return true;
   }
 
-  int place() {
+  /** Writes the ε at which ∂F/∂x is zero, and returns false instead if no feedback has come. */
+  public boolean balance(Tensor out) {
+    Tensor pull = feedback();
+    if (pull != null) {
+      energy.errorWithSlope(-1 / outputVariance, pull, out);
+    }
+    return pull != null;
+  }
+
+  /** Its place among the topology's parts. */
+  public int place() {
     return place;
   }
 

@@ -1,19 +1,24 @@
 package org.dl4jpc.optim.internal.guard;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.function.IntConsumer;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.inference.Advice;
 import org.dl4jpc.optim.internal.inference.Episode;
 import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
-import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.dl4jpc.optim.report.InferenceException;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.guava.base.Suppliers;
+import org.nd4j.shade.guava.collect.Iterables;
 
 /**
  * Runs a rule on one minibatch, and lets no NaN, infinity or runaway energy through.
@@ -22,153 +27,222 @@ import org.nd4j.shade.guava.base.Suppliers;
  * again with a check after every step, to find where it went wrong.
  */
 public final class GuardedRun {
-  /** Energy that grows by this factor has diverged, even if it is still finite. */
-  private static final double RUNAWAY = 1e6;
-
-  /** One minibatch, for training or for inference alone. */
-  public interface Batch {
-    /** Puts the circuit in its starting state, for the first time or again. */
-    void feedForward(boolean again);
-
-    default boolean isWatched() {
-      return false;
-    }
-
-    default void onStep(InferenceReport report) {}
-
-    /** The flat gradient to write and check, or null for inference alone. */
-    default @Nullable Tensor gradient() {
-      return null;
-    }
-
-    default void updateWeights() {
-      throw new IllegalStateException("Inference alone changes no weights.");
-    }
-
-    default long seed() {
-      return 0;
-    }
-  }
+  /**
+   * How a minibatch went.
+   *
+   * @param report must be asked for before the circuit's next minibatch
+   * @param nextVariance what the automatic output variance becomes with this minibatch's update
+   */
+  public record Result(
+      Relaxation.Outcome outcome,
+      Supplier<InferenceReport> report,
+      Optional<Double> nextVariance) {}
 
   private final Circuit circuit;
   private final Relaxation relaxation;
+  private final UnaryOperator<String> remedy;
   private final Scalar energy;
   private final Scalar probe;
+  private double ceiling;
 
+  /** For inference alone. */
   public GuardedRun(Circuit circuit, Relaxation relaxation) {
+    this(circuit, relaxation, UnaryOperator.identity());
+  }
+
+  /** For training, where the weights may be what has diverged. */
+  public GuardedRun(Circuit circuit, Relaxation relaxation, WeightWatch weights) {
+    this(circuit, relaxation, weights::remedy);
+  }
+
+  private GuardedRun(Circuit circuit, Relaxation relaxation, UnaryOperator<String> remedy) {
     this.circuit = circuit;
     this.relaxation = relaxation;
+    this.remedy = remedy;
     energy = circuit.kernels().scalar();
     probe = circuit.kernels().scalar();
   }
 
-  /** Returns the report, which must be asked for before the circuit's next minibatch. */
-  public Supplier<InferenceReport> run(Batch batch) {
-    RandomState noise = RandomState.current();
-    batch.feedForward(false);
-    double ceiling = energyCeiling();
-    IntConsumer watcher = batch.isWatched() ? step -> batch.onStep(report(step)) : null;
-    Relaxation.Outcome outcome = relax(batch, watcher);
-
+  public Result run(Minibatch batch) {
+    if (relaxation.adaptsVariance()) {
+      batch.outputVariance().ifPresent(circuit::setOutputVariance);
+    }
+    batch.feedForward();
+    checkStart();
+    Attempt attempt = new Attempt(batch, batch.isWatched() ? batch::onStep : null);
+    Relaxation.Outcome outcome = attempt.relax();
     circuit.measureEnergy(energy);
-    probe.set(1, energy);
+    probe.clear();
+    if (ceiling < Double.POSITIVE_INFINITY) {
+      probe.add(1, energy);
+    }
     Tensor gradient = batch.gradient();
     if (gradient != null) {
       relaxation.writeGradients();
       probe.addDot(0, gradient, gradient);
     }
-    double finalEnergy = probe.read();
-    if (!(Math.abs(finalEnergy) <= ceiling)) {
-      InferenceException atEnd = describe(report(outcome.steps()), ceiling);
-      noise.restore();
-      batch.feedForward(true);
-      relax(
-          batch,
-          step -> {
-            InferenceReport report = report(step);
-            if (hasRunAway(report, ceiling)) {
-              throw describe(report, ceiling);
-            }
-          });
-      throw atEnd;
+    if (hasRunAway(probe.read()) || outcome.ending() == Relaxation.Ending.DIVERGED) {
+      throw failure(batch, outcome);
     }
-    return Suppliers.memoize(
-        () ->
-            circuit
-                .readout()
-                .report(outcome.steps(), outcome.converged().getAsBoolean(), finalEnergy));
+    return new Result(
+        outcome,
+        Suppliers.memoize(
+            () ->
+                report(outcome.steps(), outcome.converged().getAsBoolean(), relaxation.halvings())),
+        attempt.nextVariance);
   }
 
-  /** Checks the starting state, and returns the highest energy that inference may end with. */
-  private double energyCeiling() {
+  /** Checks the data and the forward pass, and finds the highest energy to end with. */
+  private void checkStart() {
     circuit.measureEnergy(probe);
     circuit.faults().addData(probe);
     double start = probe.read();
+    int examples = circuit.readout().examples();
+    ceiling = relaxation.energyCeiling(start, examples);
     if (!Double.isFinite(start)) {
-      circuit.faults().checkFeedForward();
+      boolean usesEnergy = relaxation.energyCeiling(0, examples) < Double.POSITIVE_INFINITY;
+      circuit.faults().checkFeedForward(!usesEnergy);
+      ceiling = usesEnergy ? Double.MAX_VALUE : Double.POSITIVE_INFINITY;
     }
-    // Only a descent is bound to stay near its starting energy. Other rules' errors are gradients.
-    boolean descends = relaxation.movesPredictions() && Double.isFinite(start);
-    return descends ? RUNAWAY * (Math.abs(start) + circuit.readout().examples()) : Double.MAX_VALUE;
   }
 
-  @CanIgnoreReturnValue
-  private Relaxation.Outcome relax(Batch batch, @Nullable IntConsumer watcher) {
-    Episode episode =
-        new Episode() {
-          @Override
-          public boolean isWatched() {
-            return watcher != null;
-          }
-
-          @Override
-          public void stepDone(int step) {
-            if (watcher != null) {
-              watcher.accept(step);
-            }
-          }
-
-          @Override
-          public void updateWeights() {
-            batch.updateWeights();
-          }
-
-          @Override
-          public long seed() {
-            return batch.seed();
-          }
-        };
-    episode.stepDone(0);
-    return relaxation.relax(episode);
+  private boolean hasRunAway(double batchEnergy) {
+    return !(Math.abs(batchEnergy) <= ceiling);
   }
 
-  private InferenceReport report(int step) {
-    circuit.measureEnergy(energy);
-    return circuit.readout().report(step, false, energy.read());
-  }
-
-  private boolean hasRunAway(InferenceReport report, double ceiling) {
-    return !(Math.abs(report.energy()) * circuit.readout().examples() <= ceiling);
-  }
-
-  /**
-   * Blames the node with the largest error or, if the energy is sound, the gradient that is not.
-   */
-  private InferenceException describe(InferenceReport report, double ceiling) {
-    String last = circuit.topology().parts().get(circuit.topology().parts().size() - 1).name();
-    if (hasRunAway(report, ceiling)) {
-      return relaxation.diverged(
-          report.steps(),
-          report.nodes().stream()
-              .max(Comparator.comparingDouble(InferenceReport.Node::error))
-              .map(InferenceReport.Node::name)
-              .orElse(last));
+  private InferenceException failure(Minibatch batch, Relaxation.Outcome outcome) {
+    boolean ranAway = ceiling < Double.POSITIVE_INFINITY && hasRunAway(energy.read());
+    if (!ranAway && outcome.ending() != Relaxation.Ending.DIVERGED) {
+      return new InferenceException(
+          "The weight gradient was NaN or infinite",
+          outcome.steps(),
+          circuit.faults().layerWithBadGradient().orElse(lastLayer()),
+          "",
+          Advice.BLAME_THE_WEIGHTS);
     }
+    InferenceReport atEnd = report(outcome.steps(), false, relaxation.halvings());
+    batch.undo();
+    if (relaxation.adaptsVariance()) {
+      return diverged(atEnd);
+    }
+    circuit.restart();
+
+    new Attempt(
+            batch,
+            report -> {
+              if (hasRunAway(report.energy() * circuit.readout().examples())) {
+                batch.undo();
+                throw diverged(report);
+              }
+            })
+        .relax();
+    return diverged(atEnd);
+  }
+
+  /** Blames the node with the largest error. */
+  private InferenceException diverged(InferenceReport report) {
+    String layer =
+        report.nodes().stream()
+            .max(Comparator.comparingDouble(InferenceReport.Node::error))
+            .map(InferenceReport.Node::name)
+            .orElse(lastLayer());
+    Advice advice = relaxation.advice();
     return new InferenceException(
-        "The weight gradient was NaN or infinite",
+        "Inference diverged",
         report.steps(),
-        circuit.faults().layerWithBadGradient().orElse(last),
-        "",
-        "Scale the data down, or lower the learning rate.");
+        layer,
+        advice.detail(),
+        remedy.apply(advice.ifDiverged()));
+  }
+
+  private String lastLayer() {
+    return Iterables.getLast(circuit.topology().parts()).name();
+  }
+
+  /** The state now, with the energy as it was last measured. */
+  private InferenceReport report(int steps, boolean converged, int halvings) {
+    return new InferenceReport(
+        steps,
+        converged,
+        energy.read() / circuit.readout().examples(),
+        circuit.readout().nodes(),
+        Math.scalb(relaxation.rate(), -halvings),
+        circuit.outputVariance(),
+        halvings);
+  }
+
+  /** One call of the rule. Where that may start again, its steps are told only once they stand. */
+  private final class Attempt implements Episode {
+    private final Minibatch batch;
+    private final @Nullable Consumer<InferenceReport> watcher;
+    private final List<InferenceReport> untold = new ArrayList<>();
+    private Optional<Double> nextVariance = Optional.empty();
+    private Runnable afterStep = () -> {};
+
+    Attempt(Minibatch batch, @Nullable Consumer<InferenceReport> watcher) {
+      this.batch = batch;
+      this.watcher = watcher;
+    }
+
+    @CanIgnoreReturnValue
+    Relaxation.Outcome relax() {
+      stepDone(0);
+      Relaxation.Outcome outcome = relaxation.relax(this);
+      if (watcher != null) {
+        untold.forEach(watcher);
+      }
+      return outcome;
+    }
+
+    @Override
+    public boolean isWatched() {
+      return watcher != null;
+    }
+
+    @Override
+    public void stepDone(int step) {
+      afterStep.run();
+      if (watcher != null) {
+        circuit.measureEnergy(energy);
+        InferenceReport report = report(step, false, step == 0 ? 0 : relaxation.halvings());
+        if (relaxation.adaptsVariance()) {
+          untold.add(report);
+        } else {
+          watcher.accept(report);
+        }
+      }
+    }
+
+    @Override
+    public void afterEachStep(Runnable work) {
+      afterStep = work;
+    }
+
+    @Override
+    public void startedAgain() {
+      untold.clear();
+      checkStart();
+      stepDone(0);
+    }
+
+    @Override
+    public Optional<Double> outputVariance() {
+      return batch.outputVariance();
+    }
+
+    @Override
+    public void proposeOutputVariance(double variance) {
+      nextVariance = Optional.of(variance);
+    }
+
+    @Override
+    public void updateWeights() {
+      batch.updateWeights();
+    }
+
+    @Override
+    public long seed() {
+      return batch.seed();
+    }
   }
 }

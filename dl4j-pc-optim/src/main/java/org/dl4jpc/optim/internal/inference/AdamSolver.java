@@ -28,6 +28,11 @@ public final class AdamSolver implements ValueSolver {
   }
 
   @Override
+  public boolean hasFixedStride() {
+    return true;
+  }
+
+  @Override
   public void reset() {
     means.reset();
     squares.reset();

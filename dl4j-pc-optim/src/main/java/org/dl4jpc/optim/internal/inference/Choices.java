@@ -8,13 +8,43 @@ import java.util.OptionalInt;
  * What the user has chosen for a rule. What is empty is left to the rule.
  *
  * @param rule the rule's name, for messages
+ * @param share what the automatic output variance holds, if it is on
  */
 public record Choices(
     String rule,
     Optional<Double> rate,
     Optional<Integer> steps,
     Optional<Double> tolerance,
-    Optional<Double> outputVariance) {
+    Optional<Double> outputVariance,
+    Optional<Double> share) {
+
+  /** The same with the automatic output variance, unless a variance has been chosen. */
+  public Choices automaticUnlessChosen() {
+    return outputVariance.isPresent() || isAutomatic()
+        ? this
+        : new Choices(
+            rule,
+            rate,
+            steps,
+            tolerance,
+            outputVariance,
+            Optional.of(AutomaticVariance.USUAL_SHARE));
+  }
+
+  /** The same with a fixed output variance. */
+  public Choices atVariance(double variance) {
+    return new Choices(rule, rate, steps, tolerance, Optional.of(variance), Optional.empty());
+  }
+
+  boolean isAutomatic() {
+    return share.isPresent();
+  }
+
+  String describeVariance() {
+    return share
+        .map(held -> "automatic output variance at share " + Decimals.of(held))
+        .orElse("output variance " + Decimals.of(outputVariance.orElse(1.0)));
+  }
 
   /** Fills in a rule's defaults. A tolerance takes the place of the usual steps. */
   Schedule schedule(double usualRate, OptionalInt usualSteps) {

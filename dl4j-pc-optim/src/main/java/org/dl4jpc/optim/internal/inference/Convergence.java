@@ -83,13 +83,18 @@ final class Convergence {
 
   /** The outcome of running out of steps, which is an error unless their number was given. */
   Relaxation.Outcome outOfSteps() {
+    return outOfSteps(
+        "rate " + schedule.rate() + ", ", "Change inferenceRate, loosen tolerance, or set steps.");
+  }
+
+  Relaxation.Outcome outOfSteps(String detail, String remedy) {
     if (schedule.steps().isEmpty()) {
       throw new InferenceException(
           "Inference had not met the tolerance",
           schedule.limit(),
           circuit.nodes().get(0).name(),
-          "rate " + schedule.rate() + ", tolerance " + tolerance,
-          "Change inferenceRate, loosen tolerance, or set steps.");
+          detail + "tolerance " + tolerance,
+          remedy);
     }
     return new Relaxation.Outcome(schedule.limit(), this::isMet);
   }

@@ -5,6 +5,7 @@ import java.util.Objects;
 import java.util.OptionalInt;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.ValueNode;
+import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 
 /**
@@ -14,21 +15,28 @@ import org.dl4jpc.optim.internal.kernel.Tensor;
 abstract class Descent extends Relaxation {
   final Schedule schedule;
   final List<Move> moves;
-  private final double outputVariance;
+  final Choices choices;
   private final ValueSolver solver;
   private final Convergence convergence;
   private final StepControl control;
+  private final Tensor endSlope;
+  private int halvings;
 
   Descent(Circuit circuit, Choices choices, ValueSolver solver, double usualRate, int usualSteps) {
     super(circuit);
     refuseRestlessLayers(choices);
+    this.choices = choices;
     this.solver = solver;
     schedule = choices.schedule(solver.usualRate().orElse(usualRate), OptionalInt.of(usualSteps));
-    outputVariance = choices.outputVariance().orElse(1.0);
+    circuit.setOutputVariance(choices.outputVariance().orElse(1.0));
     convergence = new Convergence(circuit, schedule);
     control = new StepControl(circuit);
     moves = Move.forEachNode(circuit);
+    endSlope = kernels.tensor();
   }
+
+  /** Gives each node the feedback that its slope needs. */
+  abstract void sendErrors();
 
   /** Begins a step: gives each move its slope, from the errors as they stand. */
   abstract void findSlopes();
@@ -36,15 +44,19 @@ abstract class Descent extends Relaxation {
   /** Moves from where the step began, which undoes any earlier try at it. */
   abstract void move(double rate);
 
+  /** The remedy for layers that get almost no signal. */
+  abstract String starvingRemedy();
+
   @Override
   public final Outcome relax(Episode episode) {
-    circuit.setOutputVariance(outputVariance);
+
     convergence.beginMinibatch();
     solver.reset();
-    double rate = rate();
+    control.beginMinibatch();
+    halvings = 0;
     for (int step = 1; step <= schedule.limit(); step++) {
       boolean energyChanged = prepareStep(step, episode);
-      if (solver.needsStepControl() && (step == 1 || energyChanged)) {
+      if (isControlled() && (step == 1 || energyChanged)) {
         control.takeBaseline();
       }
       findSlopes();
@@ -52,16 +64,14 @@ abstract class Descent extends Relaxation {
         measureSlopes(step);
       }
       steer();
-      move(rate);
-      StepControl.Verdict verdict = judge();
-      for (int halvings = 1; verdict == StepControl.Verdict.ROSE; halvings++) {
-        if (halvings > StepControl.MOST_HALVINGS) {
+      StepControl.Verdict verdict = tryStep();
+      for (int inARow = 1; verdict == StepControl.Verdict.ROSE; inARow++) {
+        if (inARow > StepControl.MOST_HALVINGS) {
           move(0);
-          return new Outcome(step - 1, () -> false);
+          return Outcome.failed(step - 1, Ending.GAVE_UP);
         }
-        rate /= 2;
-        move(rate);
-        verdict = judge();
+        halvings++;
+        verdict = tryStep();
       }
       episode.stepDone(step);
       if (verdict == StepControl.Verdict.CONVERGED) {
@@ -78,7 +88,7 @@ abstract class Descent extends Relaxation {
       Tensor slope = moves.get(i).direction();
       if (slope != null) {
         Tensor pull = Objects.requireNonNullElse(node.feedback(), slope);
-        convergence.measure(i, slope, 1 / outputVariance, pull, 1, node.value());
+        convergence.measure(i, slope, 1 / circuit.outputVariance(), pull, 1, node.value());
       } else if (node.isMovable() && step <= circuit.depth()) {
         // After that, a node without errors is one that clamps have cut off from them for good.
         convergence.noteUnreached();
@@ -96,13 +106,36 @@ abstract class Descent extends Relaxation {
     }
   }
 
-  private StepControl.Verdict judge() {
-    if (solver.needsStepControl()) {
-      return control.judge(schedule.stopsByTolerance() ? convergence.excess() : null);
+  private StepControl.Verdict tryStep() {
+    // The errors shrink as the variance grows, and a solver of fixed strides must follow them.
+    boolean scaled = choices.isAutomatic() && solver.hasFixedStride();
+    move(Math.scalb(rate(), -halvings) / (scaled ? circuit.outputVariance() : 1));
+    if (isControlled()) {
+      return control.judge(
+          schedule.stopsByTolerance() ? convergence.excess() : null, this::addRise);
     }
     return schedule.stopsByTolerance() && convergence.isMet()
         ? StepControl.Verdict.CONVERGED
         : StepControl.Verdict.ACCEPTED;
+  }
+
+  /**
+   * Adds a number with the sign of the step's change of energy, from the slopes at both its ends:
+   * the trapezoid rule.
+   */
+  private void addRise(Scalar rise) {
+    sendErrors();
+    for (Move move : moves) {
+      Tensor startSlope = move.direction();
+      if (startSlope != null && move.node.gradient(endSlope)) {
+        rise.addDot(-1, startSlope, startSlope);
+        rise.addDot(-1, startSlope, endSlope);
+      }
+    }
+  }
+
+  boolean isControlled() {
+    return solver.needsStepControl();
   }
 
   /** Runs before each step, and tells whether it has changed the energy. */
@@ -118,5 +151,34 @@ abstract class Descent extends Relaxation {
   @Override
   public final double rate() {
     return schedule.rate();
+  }
+
+  @Override
+  public final int halvings() {
+    return halvings;
+  }
+
+  /** An automatic variance would hide an unstable solver's growth, so the bound shrinks with it. */
+  @Override
+  public final double energyCeiling(double start, int examples) {
+    if (!choices.isAutomatic()) {
+      return RUNAWAY * (Math.abs(start) + examples);
+    }
+    return solver.needsStepControl()
+        ? Double.POSITIVE_INFINITY
+        : Math.sqrt(RUNAWAY) * (Math.abs(start) + examples / circuit.outputVariance());
+  }
+
+  @Override
+  public final String describe() {
+    return schedule.describe() + ", " + choices.describeVariance();
+  }
+
+  /** Under step control, no rate can make the energy grow. */
+  @Override
+  public Advice advice() {
+    return solver.needsStepControl()
+        ? new Advice("", Advice.BLAME_THE_WEIGHTS, starvingRemedy())
+        : new Advice("rate " + rate(), "Lower inferenceRate.", starvingRemedy());
   }
 }

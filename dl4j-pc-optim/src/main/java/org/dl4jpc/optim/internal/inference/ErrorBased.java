@@ -1,6 +1,7 @@
 package org.dl4jpc.optim.internal.inference;
 
 import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.Part;
 
 /**
  * The errors are the variables: xᵢ = fᵢ(parents) + εᵢ, and ε descends the energy.
@@ -9,16 +10,41 @@ import org.dl4jpc.optim.internal.graph.Circuit;
  * Each step sends a signal through the whole graph, so only its weight rule is local.
  */
 public final class ErrorBased extends Descent {
-  private static final double RATE_TIMES_DEPTH = 0.01;
-  private static final int STEPS = 5;
+  private static final double FIXED_VARIANCE_RATE_TIMES_DEPTH = 0.01;
+  private static final int FIXED_VARIANCE_STEPS = 5;
+  private static final int STEPS = 3;
 
+  private final boolean unitPrecisions;
+
+  /** The automatic variance keeps the energy nearly round, so a few steps at rate 1 will do. */
   public ErrorBased(Circuit circuit, Choices choices, ValueSolver solver) {
-    super(circuit, choices, solver, RATE_TIMES_DEPTH / Math.max(1, circuit.depth()), STEPS);
+    super(
+        circuit,
+        choices,
+        solver,
+        choices.isAutomatic() ? 1 : FIXED_VARIANCE_RATE_TIMES_DEPTH / Math.max(1, circuit.depth()),
+        choices.isAutomatic() ? STEPS : FIXED_VARIANCE_STEPS);
+    unitPrecisions = circuit.topology().parts().stream().noneMatch(Part::shapesEnergy);
+  }
+
+  /**
+   * The choices when nothing but the rule is set. A model with variances of its own keeps Σ₀ = 1.
+   */
+  public static Choices untuned(Circuit circuit, Choices choices) {
+    boolean ownVariances =
+        circuit.topology().parts().stream()
+            .anyMatch(part -> part.isLatent() || part.hasPrecision());
+    return ownVariances ? choices : choices.automaticUnlessChosen();
+  }
+
+  @Override
+  void sendErrors() {
+    circuit.sendErrorsThroughNodes(); // ∂loss/∂xᵢ, by every path
   }
 
   @Override
   void findSlopes() {
-    circuit.sendErrorsThroughNodes();
+    sendErrors();
     moves.forEach(Move::takeSlope); // ∂F/∂εᵢ = Πᵢεᵢ + ∂loss/∂xᵢ / Σ₀
   }
 
@@ -32,5 +58,19 @@ public final class ErrorBased extends Descent {
       }
     }
     circuit.predict();
+  }
+
+  /** At its usual rate only the loss can make a step overshoot, and the variance answers that. */
+  @Override
+  boolean isControlled() {
+    return super.isControlled()
+        && !(choices.isAutomatic() && choices.rate().isEmpty() && unitPrecisions);
+  }
+
+  @Override
+  String starvingRemedy() {
+    return "Set automaticOutputVariance("
+        + AutomaticVariance.USUAL_SHARE
+        + "), and leave inferenceRate, steps and outputVariance unset.";
   }
 }

@@ -116,4 +116,19 @@ public class FixedPrediction extends Relaxation {
   public double rate() {
     return schedule.rate();
   }
+
+  @Override
+  public String describe() {
+    return rate() == 1 && schedule.steps().isEmpty()
+        ? "rate 1, " + circuit.depth() + " steps"
+        : schedule.describe();
+  }
+
+  @Override
+  public Advice advice() {
+    return schedule.steps().isEmpty() || (rate() == 1 && schedule.limit() >= circuit.depth())
+        ? Advice.EXACT
+        : new Advice(
+            "", Advice.BLAME_THE_WEIGHTS, "Raise steps or inferenceRate, or leave both unset.");
+  }
 }

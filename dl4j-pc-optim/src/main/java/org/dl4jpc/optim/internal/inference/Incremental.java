@@ -6,6 +6,10 @@ import org.dl4jpc.optim.internal.graph.Circuit;
  * {@link Strict}, with a weight update after every step. DL4J's own loop makes the last of them.
  */
 public final class Incremental extends Strict {
+  public static final String LOWER_THE_LEARNING_RATE =
+      "INCREMENTAL updates the weights at every step, which momentum amplifies. Lower the learning"
+          + " rate, use Adam as the updater, or use the rule STRICT.";
+
   private static final int LEAST_STEPS = 5;
 
   public Incremental(Circuit circuit, Choices choices, ValueSolver solver) {
@@ -34,5 +38,19 @@ public final class Incremental extends Strict {
   @Override
   public boolean updatesWeights() {
     return true;
+  }
+
+  @Override
+  String starvingRemedy() {
+    return "Raise steps, inferenceRate or outputVariance, or use the rule STRICT with the solver"
+        + " WAVE.";
+  }
+
+  @Override
+  public Advice advice() {
+    return isControlled()
+        ? new Advice("", LOWER_THE_LEARNING_RATE, starvingRemedy())
+        : new Advice(
+            "rate " + rate(), "Lower inferenceRate, or the learning rate.", starvingRemedy());
   }
 }

@@ -9,17 +9,16 @@ import org.dl4jpc.optim.internal.predictor.Target;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** Runs a rule toward the target μ + β (target − μ), and divides its gradient by β. */
-public final class Nudged extends Relaxation {
-  private final Relaxation rule;
+public final class Nudged extends Enclosure {
   private final double strength;
   private final boolean centred;
   private double beta;
 
   /** A centred rule gives the strength a random sign in each minibatch. */
   public Nudged(Relaxation rule, double strength, boolean centred) {
-    super(rule.circuit);
+    super(rule);
     refuseParts(circuit);
-    this.rule = rule;
+
     this.strength = strength;
     this.centred = centred;
   }
@@ -57,22 +56,7 @@ public final class Nudged extends Relaxation {
   }
 
   @Override
-  public boolean movesPredictions() {
-    return true;
-  }
-
-  @Override
-  public boolean needsPadding() {
-    return rule.needsPadding();
-  }
-
-  @Override
-  public int reach() {
-    return rule.reach();
-  }
-
-  @Override
-  public double rate() {
-    return rule.rate();
+  public double signalScale() {
+    return Math.abs(strength);
   }
 }

@@ -6,12 +6,31 @@ import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
-import org.dl4jpc.optim.report.InferenceException;
 
 /** A rule at work on one circuit. It keeps its buffers from one minibatch to the next. */
 public abstract class Relaxation {
+  /** Why inference ended. */
+  public enum Ending {
+    FINISHED,
+    /** Step control found no step that lowers the energy. */
+    GAVE_UP,
+    /** No output variance kept it in bounds. */
+    DIVERGED
+  }
+
   /** How inference ended. Convergence is only read back from the device when it is asked for. */
-  public record Outcome(int steps, BooleanSupplier converged) {}
+  public record Outcome(int steps, BooleanSupplier converged, Ending ending) {
+    Outcome(int steps, BooleanSupplier converged) {
+      this(steps, converged, Ending.FINISHED);
+    }
+
+    static Outcome failed(int steps, Ending ending) {
+      return new Outcome(steps, () -> false, ending);
+    }
+  }
+
+  /** Energy that grows by this factor has diverged, even if it is still finite. */
+  static final double RUNAWAY = 1e6;
 
   final Circuit circuit;
   final Kernels kernels;
@@ -49,16 +68,35 @@ public abstract class Relaxation {
     return Integer.MAX_VALUE;
   }
 
-  /** The rate, for messages. */
+  /** The rate that a minibatch starts with. */
   public double rate() {
     return 1;
   }
 
-  /** The error for inference that has blown up. */
-  public final InferenceException diverged(int step, String layer) {
-    return new InferenceException(
-        "Inference diverged", step, layer, "rate " + rate(), "Lower inferenceRate.");
+  /** How often step control has halved the rate in this minibatch. */
+  public int halvings() {
+    return 0;
   }
+
+  /** Whether it chooses its own output variance, and so may relax a minibatch more than once. */
+  public boolean adaptsVariance() {
+    return false;
+  }
+
+  /** What the weight gradients are divided by, and so the size of a healthy signal. */
+  public double signalScale() {
+    return 1;
+  }
+
+  /** The highest energy that inference may end with; infinite if the gradient owes it nothing. */
+  public double energyCeiling(double start, int examples) {
+    return Double.POSITIVE_INFINITY;
+  }
+
+  /** The settings in effect, defaults included. */
+  public abstract String describe();
+
+  public abstract Advice advice();
 
   /** For the rules that only carry errors back. */
   final void refuseShapedEnergies(Choices choices) {

@@ -25,4 +25,17 @@ public record Schedule(double rate, OptionalInt steps, OptionalDouble tolerance)
   boolean measures(int step) {
     return stopsByTolerance() || step == limit();
   }
+
+  String describeLength() {
+    if (steps.isEmpty()) {
+      return "steps until converged";
+    }
+    return (tolerance.isPresent() ? "at most " : "")
+        + limit()
+        + (limit() == 1 ? " step" : " steps");
+  }
+
+  String describe() {
+    return "rate " + Decimals.of(rate) + ", " + describeLength();
+  }
 }

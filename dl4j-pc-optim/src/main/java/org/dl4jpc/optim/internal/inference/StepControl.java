@@ -1,5 +1,6 @@
 package org.dl4jpc.optim.internal.inference;
 
+import java.util.function.Consumer;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.jspecify.annotations.Nullable;
@@ -17,11 +18,19 @@ final class StepControl {
     CONVERGED
   }
 
+  /** What tells a rise. The labels are looked at only when the energy first seems to rise. */
+  private enum Gauge {
+    UNCHECKED_ENERGY,
+    ENERGY,
+    SLOPES
+  }
+
   private final Circuit circuit;
   private final Scalar baseline;
   private final Scalar energy;
   private final Scalar size;
   private final Scalar code;
+  private Gauge gauge = Gauge.UNCHECKED_ENERGY;
 
   StepControl(Circuit circuit) {
     this.circuit = circuit;
@@ -29,6 +38,10 @@ final class StepControl {
     energy = circuit.kernels().scalar();
     size = circuit.kernels().scalar();
     code = circuit.kernels().scalar();
+  }
+
+  void beginMinibatch() {
+    gauge = Gauge.UNCHECKED_ENERGY;
   }
 
   void takeBaseline() {
@@ -39,14 +52,20 @@ final class StepControl {
    * Judges the present state, which becomes the baseline unless the energy rose.
    *
    * @param excess positive while the tolerance is not met; null if there is no stop by tolerance
+   * @param riseBySlopes adds a number with the sign of the change, for when the score cannot tell
    */
-  Verdict judge(@Nullable Scalar excess) {
-    circuit.measureEnergy(energy);
-    size.set(1, baseline);
-    size.raiseTo(-1, baseline);
-    code.set(1, energy);
-    code.add(-1, baseline);
-    code.add(-ROUNDING, size);
+  Verdict judge(@Nullable Scalar excess, Consumer<Scalar> riseBySlopes) {
+    if (gauge == Gauge.SLOPES) {
+      code.clear();
+      riseBySlopes.accept(code);
+    } else {
+      circuit.measureEnergy(energy);
+      size.set(1, baseline);
+      size.raiseTo(-1, baseline);
+      code.set(1, energy);
+      code.add(-1, baseline);
+      code.add(-ROUNDING, size);
+    }
     code.flagPositive();
     if (excess != null) {
       // Both answers travel in one number: 1 for a rise, and ½ for an unmet tolerance.
@@ -54,6 +73,10 @@ final class StepControl {
       code.add(0.5, excess);
     }
     double answer = code.read();
+    if (answer >= 1 && gauge == Gauge.UNCHECKED_ENERGY) {
+      gauge = circuit.scoreDisagreesWithGradient() ? Gauge.SLOPES : Gauge.ENERGY;
+      return gauge == Gauge.SLOPES ? judge(excess, riseBySlopes) : Verdict.ROSE;
+    }
     if (answer >= 1) {
       return Verdict.ROSE;
     }

@@ -24,8 +24,13 @@ public class Strict extends Descent {
   }
 
   @Override
-  final void findSlopes() {
+  final void sendErrors() {
     circuit.sendErrors(); // Σⱼ Jⱼᵢᵀ Πⱼεⱼ, over each node's children
+  }
+
+  @Override
+  final void findSlopes() {
+    sendErrors();
     moves.forEach(Move::takeSlope); // ∂F/∂xᵢ = Πᵢεᵢ − Σⱼ Jⱼᵢᵀ Πⱼεⱼ
   }
 
@@ -47,6 +52,11 @@ public class Strict extends Descent {
       }
     }
     circuit.predict();
+  }
+
+  @Override
+  String starvingRemedy() {
+    return "Use solver(Solver.WAVE) with nothing else set, or raise steps and inferenceRate.";
   }
 
   @Override

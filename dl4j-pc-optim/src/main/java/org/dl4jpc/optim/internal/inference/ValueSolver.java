@@ -25,6 +25,11 @@ public interface ValueSolver {
     return OptionalDouble.empty();
   }
 
+  /** Whether the length of a direction owes nothing to that of the gradient. */
+  default boolean hasFixedStride() {
+    return false;
+  }
+
   /** Forgets the last minibatch. */
   default void reset() {}
 

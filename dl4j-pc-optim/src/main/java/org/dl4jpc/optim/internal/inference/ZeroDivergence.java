@@ -42,4 +42,14 @@ public final class ZeroDivergence extends Relaxation {
   public void writeGradients() {
     circuit.writeGradients(circuit.depth());
   }
+
+  @Override
+  public String describe() {
+    return "rate 1, " + circuit.depth() + " steps";
+  }
+
+  @Override
+  public Advice advice() {
+    return Advice.EXACT;
+  }
 }

@@ -2,8 +2,10 @@ package org.dl4jpc.optim.internal.network;
 
 import java.io.File;
 import java.io.IOException;
+import java.io.ObjectOutputStream;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import org.bytedeco.javacpp.Pointer;
 import org.deeplearning4j.nn.conf.BackpropType;
 import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
@@ -23,6 +25,9 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
   private final Recipe recipe;
   private transient @Nullable Trainer trainer;
 
+  /** Holds the trainer's automatic output variance through Java serialization. */
+  private @Nullable Double savedVariance;
+
   /** The same array as the superclass's, which has no getter for it. */
   private transient INDArray @Nullable [] sharedLabels;
 
@@ -38,6 +43,7 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
     PcComputationGraph wrapped = new PcComputationGraph(original.getConfiguration(), recipe);
     Handover.share(original, wrapped);
     wrapped.trainer().prepare();
+    wrapped.trainer().carryOn(original);
     return wrapped;
   }
 
@@ -102,13 +108,19 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
 
   @Override
   public ComputationGraph clone() {
-    return wrap(super.clone(), recipe);
+    return wrapCopy(super.clone());
   }
 
   @Override
   public ComputationGraph convertDataType(DataType type) {
     ComputationGraph converted = super.convertDataType(type);
-    return converted instanceof PcNetwork ? converted : wrap(converted, recipe);
+    return converted instanceof PcNetwork ? converted : wrapCopy(converted);
+  }
+
+  private ComputationGraph wrapCopy(ComputationGraph stock) {
+    PcComputationGraph copy = wrap(stock, recipe);
+    copy.trainer().carryOn(this);
+    return copy;
   }
 
   @Override
@@ -168,8 +180,15 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
     return flattenedGradients;
   }
 
+  private void writeObject(ObjectOutputStream out) throws IOException {
+    savedVariance = trainer().outputVariance().orElse(null);
+    out.defaultWriteObject();
+  }
+
   /** DL4J's deserialization leaves fields unset that training needs. */
   private Object readResolve() {
-    return wrap(this, recipe);
+    PcComputationGraph whole = wrap(this, recipe);
+    whole.trainer().resume(Optional.ofNullable(savedVariance));
+    return whole;
   }
 }

@@ -2,8 +2,10 @@ package org.dl4jpc.optim.internal.network;
 
 import java.io.File;
 import java.io.IOException;
+import java.io.ObjectOutputStream;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.bytedeco.javacpp.Pointer;
 import org.deeplearning4j.nn.conf.BackpropType;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
@@ -26,6 +28,9 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
   private final Recipe recipe;
   private transient @Nullable Trainer trainer;
 
+  /** Holds the trainer's automatic output variance through Java serialization. */
+  private @Nullable Double savedVariance;
+
   /** The superclass hands the mask to its layers, and does not keep it. */
   private transient INDArray @Nullable [] featureMasks;
 
@@ -40,6 +45,7 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
         new PcMultiLayerNetwork(original.getLayerWiseConfigurations(), recipe);
     Handover.share(original, wrapped);
     wrapped.trainer().prepare();
+    wrapped.trainer().carryOn(original);
     return wrapped;
   }
 
@@ -105,18 +111,26 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
 
   @Override
   public MultiLayerNetwork clone() {
-    return wrap(super.clone(), recipe);
+    return wrapCopy(super.clone());
   }
 
   @Override
   public MultiLayerNetwork convertDataType(DataType type) {
     MultiLayerNetwork converted = super.convertDataType(type);
-    return converted instanceof PcNetwork ? converted : wrap(converted, recipe);
+    return converted instanceof PcNetwork ? converted : wrapCopy(converted);
+  }
+
+  private MultiLayerNetwork wrapCopy(MultiLayerNetwork stock) {
+    PcMultiLayerNetwork copy = wrap(stock, recipe);
+    copy.trainer().carryOn(this);
+    return copy;
   }
 
   @Override
   public ComputationGraph toComputationGraph() {
-    return PcComputationGraph.wrap(super.toComputationGraph(), recipe);
+    PcComputationGraph graph = PcComputationGraph.wrap(super.toComputationGraph(), recipe);
+    graph.trainer().carryOn(this);
+    return graph;
   }
 
   @Override
@@ -202,8 +216,15 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
     return flattenedGradients;
   }
 
+  private void writeObject(ObjectOutputStream out) throws IOException {
+    savedVariance = trainer().outputVariance().orElse(null);
+    out.defaultWriteObject();
+  }
+
   /** DL4J's deserialization leaves fields unset that training needs. */
   private Object readResolve() {
-    return wrap(this, recipe);
+    PcMultiLayerNetwork whole = wrap(this, recipe);
+    whole.trainer().resume(Optional.ofNullable(savedVariance));
+    return whole;
   }
 }

@@ -12,6 +12,9 @@ public interface Recipe extends Serializable {
   /** The training rule for a circuit. Throws if the rule cannot train that model. */
   Relaxation relaxation(Circuit circuit);
 
+  /** Whether value nodes go by blocks. */
+  boolean blockNodes();
+
   /** Saves a network together with these settings. */
   void save(Model network, File file, boolean withUpdater) throws IOException;
 }

@@ -14,6 +14,7 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
@@ -25,8 +26,10 @@ import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.guard.Admission;
 import org.dl4jpc.optim.internal.guard.FrozenParameters;
 import org.dl4jpc.optim.internal.guard.GuardedRun;
+import org.dl4jpc.optim.internal.guard.Minibatch;
 import org.dl4jpc.optim.internal.guard.Snapshot;
 import org.dl4jpc.optim.internal.guard.Warnings;
+import org.dl4jpc.optim.internal.guard.WeightWatch;
 import org.dl4jpc.optim.internal.guard.WorkerThreads;
 import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -54,6 +57,7 @@ public final class Trainer {
       Circuit circuit,
       Relaxation relaxation,
       GuardedRun run,
+      WeightWatch weights,
       FrozenParameters frozen,
       Tensor flatGradient) {}
 
@@ -62,6 +66,9 @@ public final class Trainer {
   private final Snapshot beforeSteps;
   private @Nullable Engine engine;
   private @Nullable Supplier<InferenceReport> lastReport;
+  private Optional<Double> outputVariance = Optional.empty();
+  private Optional<Double> varianceAfterUpdate = Optional.empty();
+  private boolean comparisonNoted;
   private boolean pretrainingNoted;
 
   Trainer(PcNetwork network) {
@@ -76,6 +83,27 @@ public final class Trainer {
 
   public Optional<InferenceReport> lastReport() {
     return Optional.ofNullable(lastReport).map(Supplier::get);
+  }
+
+  public String describeRule() {
+    return prepare().relaxation().describe();
+  }
+
+  /** The automatic output variance, once an update has given it a value. */
+  public Optional<Double> outputVariance() {
+    return outputVariance;
+  }
+
+  /** Goes on from an output variance, if the rule adapts one. */
+  public void resume(Optional<Double> variance) {
+    outputVariance = variance.filter(known -> prepare().relaxation().adaptsVariance());
+  }
+
+  /** Goes on from where another network's trainer is, if it has one. */
+  public void carryOn(Model earlier) {
+    if (earlier instanceof PcNetwork wrapped) {
+      resume(wrapped.trainer().outputVariance());
+    }
   }
 
   /** Reads the model, again if anything that the predictors hold on to has been replaced since. */
@@ -97,15 +125,21 @@ public final class Trainer {
       try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
         Models.attachCustomLayers(network);
         Circuit circuit =
-            new Circuit(network, Set.of(), KernelChoice.forType(flatGradient.dataType()));
+            new Circuit(
+                network,
+                Set.of(),
+                network.recipe().blockNodes(),
+                KernelChoice.forType(flatGradient.dataType()));
         Relaxation relaxation = network.recipe().relaxation(circuit);
         Admission.check(network, network.usesTruncatedBptt(), circuit.topology(), relaxation);
+        WeightWatch weights = new WeightWatch(circuit.topology());
         engine =
             new Engine(
                 basis,
                 circuit,
                 relaxation,
-                new GuardedRun(circuit, relaxation),
+                new GuardedRun(circuit, relaxation, weights),
+                weights,
                 new FrozenParameters(network),
                 Tensor.over(flatGradient, 1));
       }
@@ -121,6 +155,7 @@ public final class Trainer {
       Consumer<Map<String, INDArray>> onForwardPass) {
     Engine now = prepare();
     lastReport = null;
+    varianceAfterUpdate = Optional.empty();
     WorkerThreads.refuseStock();
     if (now.relaxation().updatesWeights()) {
       beforeSteps.take();
@@ -137,13 +172,7 @@ public final class Trainer {
       checkPresent(inputs, labels, now.circuit());
       Result result =
           workspaces.duringMinibatch(
-              () -> {
-                lastReport =
-                    now.run().run(new TrainingBatch(now, inputs, labels, pass, onForwardPass));
-                return new Result(
-                    now.circuit().gradients().over(network.flatGradient()),
-                    now.circuit().readout().score());
-              });
+              () -> relax(now, new TrainingBatch(now, inputs, labels, pass, onForwardPass)));
       now.frozen().hold();
       return result;
     } catch (RuntimeException | Error e) {
@@ -151,6 +180,17 @@ public final class Trainer {
       network.clearMinibatch();
       throw e;
     }
+  }
+
+  private Result relax(Engine now, Minibatch batch) {
+    GuardedRun.Result run = now.run().run(batch);
+    double loss = now.circuit().readout().score();
+    if (now.relaxation().updatesWeights()) {
+      now.weights().watchIncrementalLoss(loss);
+    }
+    lastReport = run.report();
+    varianceAfterUpdate = run.nextVariance();
+    return new Result(now.circuit().gradients().over(network.flatGradient()), loss);
   }
 
   private static void checkPresent(INDArray[] inputs, INDArray[] labels, Circuit circuit) {
@@ -198,10 +238,12 @@ public final class Trainer {
   /** Runs the segments of one minibatch, and takes all their updates back if one of them fails. */
   void allOrNothing(Runnable segments, Runnable clearState) {
     beforeSegments.take();
+    Optional<Double> varianceBefore = outputVariance;
     try {
       segments.run();
     } catch (RuntimeException e) {
       beforeSegments.restore();
+      outputVariance = varianceBefore;
       clearState.run();
       throw e;
     }
@@ -209,8 +251,22 @@ public final class Trainer {
 
   /** DL4J hands a network its own parameters right after each update. */
   void parametersWereSet(INDArray parameters) {
+    boolean updated = parameters == network.params();
     if (engine != null) {
-      engine.frozen().release(parameters == network.params());
+      engine.frozen().release(updated);
+    }
+    if (updated && varianceAfterUpdate.isPresent()) {
+      outputVariance = varianceAfterUpdate;
+    }
+    varianceAfterUpdate = Optional.empty();
+  }
+
+  public void noteComparison() {
+    if (!comparisonNoted && prepare().relaxation().updatesWeights()) {
+      comparisonNoted = true;
+      Warnings.LOG.warn(
+          "Under INCREMENTAL, compareWithBackprop compares the gradient of the last inference step,"
+              + " taken after the earlier steps' weight updates, with backprop's before them all.");
     }
   }
 
@@ -223,7 +279,7 @@ public final class Trainer {
     }
   }
 
-  private final class TrainingBatch implements GuardedRun.Batch {
+  private final class TrainingBatch implements Minibatch {
     private final Engine now;
     private final INDArray[] inputs;
     private final INDArray[] labels;
@@ -250,20 +306,33 @@ public final class Trainer {
     }
 
     @Override
-    public void feedForward(boolean again) {
-      if (again) {
-        undoSteps(now);
+    public void feedForward() {
+      setTargets();
+      now.circuit()
+          .feedForward(
+              inputs, now.relaxation().needsPadding() ? network.featureMasks() : null, pass);
+      if (!network.getListeners().isEmpty()) {
+        onForwardPass.accept(now.circuit().readout().activations());
       }
+      now.weights().beforeInference();
+    }
+
+    @Override
+    public void undo() {
+      undoSteps(now);
+      setTargets();
+    }
+
+    private void setTargets() {
       List<Target> targets = now.circuit().targets();
       for (int i = 0; i < targets.size(); i++) {
         targets.get(i).set(labels[i]);
       }
-      now.circuit()
-          .feedForward(
-              inputs, now.relaxation().needsPadding() ? network.featureMasks() : null, pass);
-      if (!again && !network.getListeners().isEmpty()) {
-        onForwardPass.accept(now.circuit().readout().activations());
-      }
+    }
+
+    @Override
+    public Optional<Double> outputVariance() {
+      return outputVariance;
     }
 
     @Override

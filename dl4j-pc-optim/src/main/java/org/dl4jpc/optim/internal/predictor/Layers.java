@@ -7,7 +7,11 @@ import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.conf.layers.BaseRecurrentLayer;
+import org.deeplearning4j.nn.conf.layers.Cnn3DLossLayer;
+import org.deeplearning4j.nn.conf.layers.CnnLossLayer;
 import org.deeplearning4j.nn.conf.layers.Convolution1DLayer;
+import org.deeplearning4j.nn.conf.layers.LossLayer;
+import org.deeplearning4j.nn.conf.layers.RnnLossLayer;
 import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
 import org.deeplearning4j.nn.layers.BaseOutputLayer;
 import org.deeplearning4j.nn.layers.FrozenLayer;
@@ -18,7 +22,9 @@ import org.deeplearning4j.nn.params.CenterLossParamInitializer;
 import org.deeplearning4j.util.TimeSeriesUtils;
 import org.dl4jpc.layers.ValueLayer;
 import org.dl4jpc.layers.internal.PcAware;
+import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.lossfunctions.ILossFunction;
 
 /** Questions about DL4J's running layers that have no method of their own. */
 public final class Layers {
@@ -70,6 +76,23 @@ public final class Layers {
         .getLayer()
         .initializer()
         .getGradientsFromFlattened(layer.conf(), layer.getGradientsViewArray());
+  }
+
+  /** The loss function of a stock output layer, or null. */
+  public static @Nullable ILossFunction lossOf(org.deeplearning4j.nn.conf.layers.Layer conf) {
+    if (conf instanceof org.deeplearning4j.nn.conf.layers.BaseOutputLayer output) {
+      return output.getLossFn();
+    }
+    if (conf instanceof LossLayer plain) {
+      return plain.getLossFn();
+    }
+    if (conf instanceof RnnLossLayer series) {
+      return series.getLossFn();
+    }
+    if (conf instanceof CnnLossLayer image) {
+      return image.getLossFn();
+    }
+    return conf instanceof Cnn3DLossLayer volume ? volume.getLossFn() : null;
   }
 
   /** Whether a layer's time series have the shape [examples, time, features]. */

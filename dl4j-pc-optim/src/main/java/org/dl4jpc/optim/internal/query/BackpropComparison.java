@@ -1,18 +1,13 @@
 package org.dl4jpc.optim.internal.query;
 
-import static java.util.Objects.requireNonNull;
-
 import java.util.List;
-import java.util.Set;
 import java.util.function.UnaryOperator;
-import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.network.Handover;
 import org.dl4jpc.optim.internal.network.PcNetwork;
-import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.dl4jpc.optim.report.LayerAgreement;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -25,11 +20,13 @@ public final class BackpropComparison {
   private BackpropComparison() {}
 
   public static List<LayerAgreement> run(
-      Model network, UnaryOperator<Model> wrap, MultiDataSet data) {
+      PcNetwork network, UnaryOperator<Model> wrap, MultiDataSet data) {
+    network.trainer().noteComparison();
     RandomState noise = RandomState.current();
     try {
       Model stock = Handover.scratchCopy(network);
       PcNetwork wrapped = (PcNetwork) wrap.apply(Handover.scratchCopy(network));
+      wrapped.trainer().carryOn(network);
       // Backprop takes a custom layer for its forward function alone.
       Models.attachCustomLayers(stock);
       for (Model model : List.of(wrapped, stock)) {
@@ -46,15 +43,14 @@ public final class BackpropComparison {
   }
 
   private static LayerAgreement compare(Part part, Gradient pc, Gradient backprop) {
-    Layer layer = part.layer();
-    Set<String> statistics = layer == null ? Set.of() : Layers.statisticKeys(layer);
+
     double product = 0;
     double pcSquares = 0;
     double backpropSquares = 0;
-    for (String name : requireNonNull(part.owner()).paramTable(true).keySet()) {
+    for (String name : part.learnedParameters().keySet()) {
       INDArray ours = pc.getGradientFor(part.key() + "_" + name);
       INDArray theirs = backprop.getGradientFor(part.key() + "_" + name);
-      if (ours != null && theirs != null && !statistics.contains(name)) {
+      if (ours != null && theirs != null) {
         product += dot(ours, theirs);
         pcSquares += dot(ours, ours);
         backpropSquares += dot(theirs, theirs);

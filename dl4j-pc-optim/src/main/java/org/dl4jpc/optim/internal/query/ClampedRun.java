@@ -101,7 +101,11 @@ public final class ClampedRun {
             .filter(name -> !latentOfInput.containsKey(name) && !isWhollyHeld(name))
             .collect(Collectors.toSet());
     Circuit circuit =
-        new Circuit(network, freeInputs, KernelChoice.forType(network.params().dataType()));
+        new Circuit(
+            network,
+            freeInputs,
+            network.recipe().blockNodes(),
+            KernelChoice.forType(network.params().dataType()));
     for (ValueNode node : circuit.nodes()) {
       Held held = clamps.get(node.name());
       node.clamp(held == null ? null : new Clamp(held.values(), held.mask(), circuit.kernels()));
@@ -124,12 +128,13 @@ public final class ClampedRun {
           () -> {
             InferenceReport report =
                 run.run(
-                        again -> {
+                        () -> {
                           setTargets(circuit, outputs);
                           circuit.feedForward(
                               inputs, new Pass(examples, false, false, true, workspaces));
                           checkOutputShapes(circuit, outputs);
                         })
+                    .report()
                     .get();
 
             network.clearMinibatch();

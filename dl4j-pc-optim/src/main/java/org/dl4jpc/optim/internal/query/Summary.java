@@ -8,12 +8,16 @@ import java.util.stream.IntStream;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
+import org.dl4jpc.optim.internal.inference.Decimals;
+import org.dl4jpc.optim.internal.network.Trainer;
+import org.dl4jpc.optim.report.InferenceReport;
 
 /** A table of the layers, their value nodes and their predictors. */
 public final class Summary {
   private Summary() {}
 
-  public static String of(Circuit circuit, String settings) {
+  public static String of(Trainer trainer, String settings) {
+    Circuit circuit = trainer.circuit();
     Topology topology = circuit.topology();
     List<List<String>> rows = new ArrayList<>();
     rows.add(List.of("Layer", "Type", "Value node", "Distance", "Longest path", "Predictor"));
@@ -45,7 +49,23 @@ public final class Summary {
     lines.add(
         "Value nodes: %d. Depth: %d. Settings: %s."
             .formatted(circuit.nodes().size(), circuit.depth(), settings));
+    lines.add(
+        "In effect: "
+            + trainer.describeRule()
+            + trainer.outputVariance().map(now -> ", now " + Decimals.of(now)).orElse("")
+            + ".");
+    trainer.lastReport().ifPresent(report -> lines.add(describe(report)));
     return String.join("\n", lines) + "\n";
+  }
+
+  private static String describe(InferenceReport report) {
+    return "Last minibatch: %d steps, %s, %d halvings%s, output variance %s."
+        .formatted(
+            report.steps(),
+            report.converged() ? "converged" : "not converged",
+            report.halvings(),
+            report.halvings() == 0 ? "" : " to rate " + Decimals.of(report.rate()),
+            Decimals.of(report.outputVariance()));
   }
 
   private static String pad(List<String> row, int[] widths) {

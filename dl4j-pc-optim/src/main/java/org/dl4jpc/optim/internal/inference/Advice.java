@@ -1,0 +1,17 @@
+package org.dl4jpc.optim.internal.inference;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a rule tells its user when things go wrong. It names only settings that the rule takes.
+ *
+ * @param detail the setting to show beside a divergence, or nothing
+ * @param ifDiverged the remedy while the weights are sound
+ * @param ifStarved the remedy for layers that get almost no signal; null if the rule is exact
+ */
+public record Advice(String detail, String ifDiverged, @Nullable String ifStarved) {
+  /** Where no setting of inference can be at fault. */
+  public static final String BLAME_THE_WEIGHTS = "Scale the data down, or lower the learning rate.";
+
+  static final Advice EXACT = new Advice("", BLAME_THE_WEIGHTS, null);
+}
