@@ -27,6 +27,7 @@ import org.dl4jpc.optim.internal.guard.Admission;
 import org.dl4jpc.optim.internal.guard.FrozenParameters;
 import org.dl4jpc.optim.internal.guard.GuardedRun;
 import org.dl4jpc.optim.internal.guard.Minibatch;
+import org.dl4jpc.optim.internal.guard.SignalWatch;
 import org.dl4jpc.optim.internal.guard.Snapshot;
 import org.dl4jpc.optim.internal.guard.Warnings;
 import org.dl4jpc.optim.internal.guard.WeightWatch;
@@ -57,6 +58,7 @@ public final class Trainer {
       Circuit circuit,
       Relaxation relaxation,
       GuardedRun run,
+      SignalWatch signals,
       WeightWatch weights,
       FrozenParameters frozen,
       Tensor flatGradient) {}
@@ -139,6 +141,7 @@ public final class Trainer {
                 circuit,
                 relaxation,
                 new GuardedRun(circuit, relaxation, weights),
+                new SignalWatch(circuit, relaxation),
                 weights,
                 new FrozenParameters(network),
                 Tensor.over(flatGradient, 1));
@@ -185,6 +188,7 @@ public final class Trainer {
   private Result relax(Engine now, Minibatch batch) {
     GuardedRun.Result run = now.run().run(batch);
     double loss = now.circuit().readout().score();
+    now.signals().afterInference(run.outcome(), loss);
     if (now.relaxation().updatesWeights()) {
       now.weights().watchIncrementalLoss(loss);
     }
@@ -315,6 +319,7 @@ public final class Trainer {
         onForwardPass.accept(now.circuit().readout().activations());
       }
       now.weights().beforeInference();
+      now.signals().beforeInference();
     }
 
     @Override
