@@ -106,4 +106,34 @@ class DiagnosticsTest {
             "first SimpleRnn yes 3 3 general",
             "Value nodes: 5. Depth: 3.");
   }
+
+  @Test
+  void theSummaryAndTheReportGiveWhatWasInEffect() {
+    MultiLayerNetwork strict =
+        rule(Rule.STRICT).inferenceRate(6.4).outputVariance(3).build().wrap(mlp());
+    strict.fit(rows(1));
+    InferenceReport report = PcNetworks.lastReport(strict).orElseThrow();
+    assertThat(report.outputVariance()).isEqualTo(3);
+    assertThat(report.halvings()).isPositive();
+    assertThat(report.rate()).isEqualTo(6.4 / (1 << report.halvings()));
+    assertThat(PcNetworks.summary(strict))
+        .contains(
+            "In effect: rate 6.4, 20 steps, output variance 3.",
+            report.halvings() + " halvings to rate " + report.rate());
+
+    MultiLayerNetwork wave = WaveTest.wave().build().wrap(mlp());
+    wave.fit(rows(1));
+    assertThat(PcNetworks.summary(wave))
+        .contains("In effect: 6 steps, automatic output variance at share 0.02, now ")
+        .doesNotContain("rate");
+  }
+
+  @Test
+  void theComparisonSaysWhatItComparesUnderIncremental() {
+    MultiLayerNetwork network = rule(Rule.INCREMENTAL).build().wrap(mlp());
+    Runnable compare =
+        () -> assertThat(PcNetworks.compareWithBackprop(network, rows(1))).hasSize(4);
+    assertThat(logOf(compare)).contains("the last inference step");
+    assertThat(logOf(compare)).isEmpty();
+  }
 }

@@ -54,6 +54,10 @@ class RuleContractTest {
             Stream.of(Solver.MOMENTUM, Solver.ADAM).map(solver -> rule(Rule.STRICT).solver(solver)),
             Arrays.stream(Nudging.values()).map(sign -> rule(Rule.STRICT).nudging(sign, 0.3)),
             Stream.of(
+                WaveTest.wave(),
+                WaveTest.wave().nudging(Nudging.NEGATIVE, 0.3),
+                rule(Rule.STRICT).automaticOutputVariance(0.1),
+                rule(Rule.ERROR_BASED).steps(5),
                 unconverged().toBuilder(),
                 unconverged().toBuilder().pathShortcut(true),
                 rule(Rule.ERROR_BASED).solver(Solver.MOMENTUM).nudging(Nudging.CENTRED, 0.5)))

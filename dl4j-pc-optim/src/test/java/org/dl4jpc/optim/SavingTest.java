@@ -214,6 +214,7 @@ class SavingTest {
           {"formatVersion": 1, "optimizer": {}, "colour": "red"}  | The key "colour" is unknown
           {"formatVersion": 1, "optimizer": {"steps": -1}}        | steps is -1
           {"formatVersion": 1, "optimizer": {}, "randomState": 3} | two whole numbers
+          {"formatVersion": 2, "optimizer": {}, "outputVariance": 0} | outputVariance is 0
           """)
   void refusesABadEntry(String entry, String message) throws IOException {
     Path file = folder.resolve("model.zip");
@@ -241,6 +242,23 @@ class SavingTest {
     Files.write(file, Arrays.copyOf(whole, whole.length - 30));
     assertThatThrownBy(() -> PcModelSerializer.load(file))
         .hasMessageContainingAll("model.zip", "cut off");
+  }
+
+  /** The fixture holds this network after two updates. Every later release must open it. */
+  @Test
+  void aFileOfFormatVersionTwoOpensWithItsVariance() throws IOException {
+    PcOptimizer wave = WaveTest.wave().automaticOutputVariance(0.1).blockNodes(true).build();
+    Model unbroken = wave.wrap(noisyMlp(base()));
+    Nd4j.getRandom().setSeed(1);
+    fitTwice(unbroken);
+
+    fitTwice(unbroken);
+
+    Model saved =
+        PcModelSerializer.load(Path.of("src/test/resources/org/dl4jpc/optim/format-2/wave.zip"));
+    assertThat(PcNetworks.optimizerOf(saved)).contains(wave);
+    fitTwice(saved);
+    assertClose(saved.params(), unbroken.params(), 1e-10);
   }
 
   @Test

@@ -112,6 +112,13 @@ class StrictTest {
     assertThat(PcNetworks.lastReport(network).orElseThrow().converged()).isTrue();
   }
 
+  @Test
+  void theWaveSolverReachesItToo() {
+    MultiLayerNetwork network =
+        WaveTest.wave().tolerance(1e-11).outputVariance(7).build().wrap(linear(base()));
+    assertClose(gradientOf(network, DATA), equilibriumGradient(7), 1e-9);
+  }
+
   /**
    * The network x → x₁ → y with weights 1 and w, the input 0 and the target 1, so F = ½x₁² + ½(1 −
    * wx₁)².

@@ -75,6 +75,13 @@ record ReportPage(String model, ImageData data, PcOptimizer optimizer, Diagnosis
                 body(
                     h1("Predictive coding: " + model),
                     p("Settings: " + optimizer + "."),
+                    p(
+                        "In effect at the end: %d steps, rate %s after %d halvings, output variance %s."
+                            .formatted(
+                                last.steps(),
+                                Table.significant(last.rate()),
+                                last.halvings(),
+                                Table.significant(last.outputVariance()))),
                     p("Data: " + data + "."),
                     tableOf(results),
                     h2("How did it learn?"),
@@ -110,7 +117,11 @@ record ReportPage(String model, ImageData data, PcOptimizer optimizer, Diagnosis
                     h2("How far is this from backprop?"),
                     p(
                         "A cosine of 1 is the same direction, and a size of 1 the same length."
-                            + " Updaters such as Adam undo most of a difference in size."),
+                            + " Updaters such as Adam undo most of a difference in size."
+                            + (optimizer.rule() == Rule.INCREMENTAL
+                                ? " Under INCREMENTAL this is the last step's gradient, after the"
+                                    + " earlier steps' updates."
+                                : "")),
                     picture(agreement(), "Agreement with backprop by layer"),
                     tableOf(diagnosis.layers())))
             .withLang("en")

@@ -161,6 +161,7 @@ class CommandLineTest {
     List<String> lines =
         List.of(
             "--inference-rate 0.5 --steps 2 --path-shortcut",
+            "--rule strict --solver wave --automatic-output-variance 0.1 --block-nodes",
             "--rule strict --steps 2 --tolerance 0.1 --output-variance 3 --solver momentum"
                 + " --momentum 0.2 --nudging negative --nudging-strength 0.4");
     String echoed =

@@ -35,6 +35,7 @@ class PcSpaceTest {
                     .inferenceRate(just(0.3))
                     .steps(just(4))
                     .pathShortcut(just(true))
+                    .blockNodes(just(true))
                     .build()),
             at(
                 PcSpace.builder()
@@ -44,13 +45,20 @@ class PcSpaceTest {
                     .solver(just(Solver.MOMENTUM))
                     .momentum(just(0.7))
                     .nudging(just(Nudging.CENTRED), just(0.5))
+                    .build()),
+            at(
+                PcSpace.builder()
+                    .rule(just(Rule.ERROR_BASED))
+                    .outputVariance(just(2.0))
+                    .automaticOutputVariance(just(0.1))
                     .build()));
     assertThat(sampled)
         .extracting(PcOptimizer::toString)
         .containsExactly(
-            "FIXED_PREDICTION, inferenceRate 0.3, steps 4, pathShortcut true",
+            "FIXED_PREDICTION, inferenceRate 0.3, steps 4, pathShortcut true, blockNodes true",
             "STRICT, tolerance 0.1, outputVariance 2.0, solver MOMENTUM, momentum 0.7, nudging"
-                + " CENTRED, nudgingStrength 0.5");
+                + " CENTRED, nudgingStrength 0.5",
+            "ERROR_BASED, automaticOutputVariance 0.1");
     assertThat(Setting.values())
         .allSatisfy(
             setting ->
@@ -70,6 +78,18 @@ class PcSpaceTest {
             .readValue(JsonMapper.getMapper().writeValueAsString(space), PcSpace.class);
     assertThat(at(space, 0)).hasToString("STRICT, solver EULER");
     assertThat(at(space, 1)).hasToString("STRICT, solver MOMENTUM, momentum 0.7");
+  }
+
+  @Test
+  void theWaveSolverIsLeftOutOfOtherRulesAndTakesNoRate() {
+    PcSpace space =
+        PcSpace.builder()
+            .rule(new DiscreteParameterSpace<>(Rule.STRICT, Rule.INCREMENTAL))
+            .solver(just(Solver.WAVE))
+            .inferenceRate(just(0.1))
+            .build();
+    assertThat(at(space, 0)).hasToString("STRICT, solver WAVE");
+    assertThat(at(space, 1)).hasToString("INCREMENTAL, inferenceRate 0.1");
   }
 
   @Test
