@@ -17,8 +17,8 @@ import picocli.CommandLine.Parameters;
     description =
         "Run an experiment, print its figures beside the published ones, and draw its picture.",
     footer =
-        "%nMNIST, PCX, DEPTH, RELAXED, GENERATIVE, HIERARCHY and LATERAL train on images, and their"
-            + " published figures need --data. The others make their own data.")
+        "%nMNIST, PCX, SHARE, RESIDUAL, DEPTH, RELAXED, GENERATIVE, HIERARCHY and LATERAL train on"
+            + " images, and their published figures need --data. The others make their own data.")
 final class ReproduceCommand implements Callable<Integer> {
   @Parameters(paramLabel = "NAME", description = "${COMPLETION-CANDIDATES}, in any letter case.")
   Experiment experiment;

@@ -5,31 +5,18 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
-import org.deeplearning4j.nn.conf.ComputationGraphConfiguration.GraphBuilder;
-import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
-import org.deeplearning4j.nn.conf.distribution.NormalDistribution;
-import org.deeplearning4j.nn.conf.graph.ElementWiseVertex;
-import org.deeplearning4j.nn.conf.inputs.InputType;
-import org.deeplearning4j.nn.conf.layers.ActivationLayer;
-import org.deeplearning4j.nn.conf.layers.DenseLayer;
-import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.graph.ComputationGraph;
-import org.dl4jpc.examples.data.Images;
 import org.dl4jpc.examples.display.Chart;
 import org.dl4jpc.examples.training.Training;
-import org.dl4jpc.layers.ValueLayer;
 import org.dl4jpc.optim.PcNetworks;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
 import org.dl4jpc.optim.report.LayerAgreement;
-import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.learning.config.Adam;
-import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
 /** A residual MLP of 32 layers, with a value node on the trunk after each, under three trainers. */
 final class Depth {
   private static final int LAYERS = 32;
-  private static final int WIDTH = 64;
 
   private Depth() {}
 
@@ -48,7 +35,9 @@ final class Depth {
     Chart chart = new Chart("Test accuracy with 32 layers", "Epoch", "Percent");
     trainers.forEach(
         (name, trainer) -> {
-          ComputationGraph network = trainer.apply(network(training.data().format()));
+          ComputationGraph network =
+              trainer.apply(
+                  ResidualMlp.build(training.data().format(), LAYERS, new Adam(1e-3), true));
           List<Training.Epoch> history = training.run(name, network, lab.epochs(4));
           lab.figure(name + ": accuracy in percent", Lab.lastAccuracy(history), 2);
           if (PcNetworks.isWrapped(network)) {
@@ -60,42 +49,5 @@ final class Depth {
           chart.line(name, 1, Lab.accuracies(history));
         });
     lab.save("depth", chart.png());
-  }
-
-  private static ComputationGraph network(Images.Format format) {
-    GraphBuilder graph =
-        new NeuralNetConfiguration.Builder()
-            .seed(1)
-            .updater(new Adam(1e-3))
-            .activation(Activation.IDENTITY)
-            .graphBuilder()
-            .addInputs("image")
-            .setInputTypes(InputType.feedForward(format.pixels()))
-            .addLayer("layer1", new DenseLayer.Builder().nOut(WIDTH).build(), "image")
-            .addLayer("trunk1", new ValueLayer(), "layer1");
-    for (int i = 2; i < LAYERS; i++) {
-      String trunk = "trunk" + (i - 1);
-      graph
-          .addLayer("relu" + i, new ActivationLayer(Activation.RELU), trunk)
-          .addLayer(
-              "layer" + i,
-              new DenseLayer.Builder()
-                  .nOut(WIDTH)
-                  .weightInit(new NormalDistribution(0, 1 / Math.sqrt(WIDTH * LAYERS)))
-                  .build(),
-              "relu" + i)
-          .addVertex("sum" + i, new ElementWiseVertex(ElementWiseVertex.Op.Add), trunk, "layer" + i)
-          .addLayer("trunk" + i, new ValueLayer(), "sum" + i);
-    }
-    graph.addLayer(
-        "output",
-        new OutputLayer.Builder(LossFunction.MCXENT)
-            .activation(Activation.SOFTMAX)
-            .nOut(format.classes())
-            .build(),
-        "trunk" + (LAYERS - 1));
-    ComputationGraph network = new ComputationGraph(graph.setOutputs("output").build());
-    network.init();
-    return network;
   }
 }

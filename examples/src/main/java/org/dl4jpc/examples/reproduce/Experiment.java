@@ -10,7 +10,13 @@ public enum Experiment {
   MNIST(true),
   /** The MLP of the PCX benchmark. */
   PCX(true),
-  /** A residual MLP of 32 layers. */
+  /** The learning suite under every rule, with nothing tuned. */
+  DEFAULTS(false),
+  /** Accuracy and agreement with backprop against the automatic variance's share. */
+  SHARE(true),
+  /** A stock residual MLP of 32 layers, by the wave solver. */
+  RESIDUAL(true),
+  /** The same with value layers, by Euler steps at output variance 1. */
   DEPTH(true),
   /** The three relaxations, each beside the unrelaxed network. */
   RELAXED(true),
@@ -46,6 +52,9 @@ public enum Experiment {
       case ANGLES -> Angles.run(lab);
       case MNIST -> Mnist.run(lab);
       case PCX -> Pcx.run(lab);
+      case DEFAULTS -> Defaults.run(lab);
+      case SHARE -> Share.run(lab);
+      case RESIDUAL -> Residual.run(lab);
       case DEPTH -> Depth.run(lab);
       case RELAXED -> Relaxed.run(lab);
       case PRECISION -> LearnedPrecision.run(lab);

@@ -2,15 +2,21 @@ package org.dl4jpc.examples.reproduce;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import org.dl4jpc.examples.data.ImageData;
+import org.dl4jpc.examples.reproduce.suite.Suite;
+import org.dl4jpc.examples.reproduce.suite.Task;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The experiments that make their own data, against the published figures and closed forms. */
 class ExperimentsTest {
@@ -27,6 +33,21 @@ class ExperimentsTest {
   private static void assertNear(List<Double> figures, double tolerance, double... expected) {
     assertThat(figures.stream().mapToDouble(Double::doubleValue).toArray())
         .containsExactly(expected, within(tolerance));
+  }
+
+  /** A quick part of {@code defaults}, on tasks that strict's own defaults fail. */
+  @ParameterizedTest
+  @ValueSource(strings = {"Regression, SGD", "Residual MLP, SGD", "Batch norm, momentum with L2"})
+  void movingValuesLearnAsBackpropDoesWithNothingTuned(String name) {
+    Task task =
+        Suite.tasks().stream().filter(any -> any.name().equals(name)).findFirst().orElseThrow();
+    double backprop = Defaults.meanLoss(task, UnaryOperator.identity());
+    assertThat(backprop).isLessThan(task.startingLoss(1) / 2);
+    for (String rule : List.of("Wave", "Error-based")) {
+      assertThat(Defaults.meanLoss(task, Defaults.optimizers().get(rule)::wrapModel))
+          .as(rule)
+          .isCloseTo(backprop, withinPercentage(10));
+    }
   }
 
   @Test
