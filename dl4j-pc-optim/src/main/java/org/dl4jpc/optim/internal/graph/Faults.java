@@ -72,7 +72,7 @@ public final class Faults {
         .filter(
             stage ->
                 stage.part.isTrainable()
-                    && !stage.predictor().gradient().values().stream()
+                    && !stage.predictor().gradient().gradientForVariable().values().stream()
                         .allMatch(view -> Double.isFinite(view.norm2Number().doubleValue())))
         .map(stage -> stage.part.name())
         .findFirst();

@@ -10,6 +10,7 @@ import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.deeplearning4j.nn.api.MaskState;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.TensorTooLargeException;
 import org.dl4jpc.optim.internal.predictor.Mask;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Predictor;
@@ -67,7 +68,8 @@ final class Stage {
     leadsToNode = node != null;
     leadsToWeights =
         node == null
-            && (part.isTrainable() || (errorsReachInputs && part.kind() == Part.Kind.INPUT));
+            && (part.isTrainable()
+                || (errorsReachInputs && (part.kind() == Part.Kind.INPUT || part.isFrozenSolid())));
     for (int slot = 0; slot < inputs.length; slot++) {
       Stage input = inputs[slot];
       boolean wanted = passes && (input.leadsToNode || input.leadsToWeights);
@@ -105,7 +107,11 @@ final class Stage {
 
   /** Gives an input its data, and the mask that nodes should take their padding from, if any. */
   void load(INDArray data, @Nullable INDArray featureMask) {
-    kernels.load(data, prediction);
+    try {
+      kernels.load(data, prediction);
+    } catch (TensorTooLargeException e) {
+      throw e.at(part.name());
+    }
     mask = featureMask == null ? null : new Mask(featureMask, MaskState.Active);
   }
 
@@ -121,6 +127,8 @@ final class Stage {
       predictor = tuned != null && tuned.accepts(inputValues()) ? tuned : choice.general();
       try {
         predict();
+      } catch (TensorTooLargeException e) {
+        throw e.at(part.name());
       } catch (RuntimeException e) {
         throw rejectedInput(e);
       }

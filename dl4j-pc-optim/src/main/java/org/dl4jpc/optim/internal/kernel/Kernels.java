@@ -16,9 +16,10 @@ public interface Kernels {
   DataType type();
 
   /** An empty tensor, which takes its memory when it is first given a shape. */
-  default Tensor tensor() {
-    return new Tensor(type());
-  }
+  Tensor tensor();
+
+  /** Frees the memory of all its tensors, which are empty again. */
+  void release();
 
   Scalar scalar();
 

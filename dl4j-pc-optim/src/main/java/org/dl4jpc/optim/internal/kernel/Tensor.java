@@ -5,10 +5,12 @@ import static java.util.Objects.requireNonNull;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.nio.FloatBuffer;
 import java.util.Arrays;
+import java.util.Optional;
 import org.bytedeco.javacpp.FloatPointer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.util.ArrayUtil;
 import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.indexing.NDArrayIndex;
@@ -22,21 +24,25 @@ import org.nd4j.linalg.indexing.NDArrayIndex;
  */
 public final class Tensor {
   private final DataType type;
+  private final int longest;
   private long[] shape = {0};
   private int length;
   private char order = 'c';
   private @Nullable INDArray storage;
   private @Nullable INDArray flat;
+  private @Nullable INDArray exact;
   private @Nullable FloatPointer pointer;
   private @Nullable FloatBuffer floats;
 
-  Tensor(DataType type) {
+  /** For {@link Kernels#tensor}, which says how many elements it can handle. */
+  public Tensor(DataType type, int longest) {
     this.type = type;
+    this.longest = longest;
   }
 
   /** Reads a contiguous parameter or gradient view as a row-major matrix, without a copy. */
   public static Tensor over(INDArray view, long rows) {
-    Tensor tensor = new Tensor(view.dataType());
+    Tensor tensor = new Tensor(view.dataType(), Integer.MAX_VALUE);
     tensor.storage = view.reshape(view.ordering(), new long[] {view.length()});
     return tensor.resize(view.length() / rows, rows);
   }
@@ -44,17 +50,48 @@ public final class Tensor {
   /** Takes a DL4J shape. The contents are then undefined, unless the length is the same. */
   @CanIgnoreReturnValue
   public Tensor resize(long... newShape) {
+    exact = null;
     if (!Arrays.equals(shape, newShape)) {
-      shape = newShape.clone();
-      length = Math.toIntExact(ArrayUtil.prodLong(shape));
-      flat = null;
-      if (storage == null || storage.length() < length) {
-        storage = Nd4j.createUninitializedDetached(type, length);
+      long elements = ArrayUtil.prodLong(newShape);
+      if (elements > longest) {
+        throw new TensorTooLargeException(newShape, longest);
+      }
+      if (storage == null || storage.length() < elements) {
+        storage = Nd4j.createUninitializedDetached(type, elements);
         pointer = null;
         floats = null;
       }
+      shape = newShape.clone();
+      length = (int) elements;
+      flat = null;
     }
     return this;
+  }
+
+  /** Frees its memory, and leaves no pointer to it. */
+  public void release() {
+    if (storage != null) {
+      storage.close();
+    }
+    shape = new long[] {0};
+    length = 0;
+    storage = null;
+    flat = null;
+    exact = null;
+    pointer = null;
+    floats = null;
+  }
+
+  /** Keeps, until the next write, a copy of the array that its contents were rounded from. */
+  public void keepExact(INDArray source) {
+    try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+      exact = source.dup(source.ordering());
+    }
+  }
+
+  /** The contents before rounding, in DL4J's layout, if large whole numbers were lost. */
+  public Optional<INDArray> exact() {
+    return Optional.ofNullable(exact);
   }
 
   /** Takes another tensor's shape and order. */

@@ -22,6 +22,9 @@ public final class CpuKernels extends PortableKernels {
 
   private static final int CHUNK = 2048;
 
+  /** A Java buffer ends at 2 GiB. */
+  private static final int LONGEST_BUFFER = Integer.MAX_VALUE / Float.BYTES;
+
   private final Tensor patches = tensor();
   private final CpuActivations activations = new CpuActivations();
 
@@ -31,7 +34,7 @@ public final class CpuKernels extends PortableKernels {
   private final float[] right = new float[CHUNK];
 
   public CpuKernels() {
-    super(DataType.FLOAT);
+    super(DataType.FLOAT, LONGEST_BUFFER);
   }
 
   @Override

@@ -1,5 +1,7 @@
 package org.dl4jpc.optim.internal.kernel.portable;
 
+import java.util.ArrayList;
+import java.util.List;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Pooler;
@@ -19,10 +21,17 @@ import org.nd4j.linalg.ops.transforms.Transforms;
 /** Kernels in ND4J operations alone, which run on any backend and leave arrays on their device. */
 public class PortableKernels implements Kernels {
   private final DataType type;
+  private final int longestTensor;
+  private final List<Tensor> tensors = new ArrayList<>();
   private long readBacks;
 
   public PortableKernels(DataType type) {
+    this(type, Integer.MAX_VALUE);
+  }
+
+  protected PortableKernels(DataType type, int longestTensor) {
     this.type = type;
+    this.longestTensor = longestTensor;
   }
 
   /** How many numbers have been read back from the device. */
@@ -36,6 +45,18 @@ public class PortableKernels implements Kernels {
   }
 
   @Override
+  public final Tensor tensor() {
+    Tensor tensor = new Tensor(type, longestTensor);
+    tensors.add(tensor);
+    return tensor;
+  }
+
+  @Override
+  public final void release() {
+    tensors.forEach(Tensor::release);
+  }
+
+  @Override
   public Scalar scalar() {
     return new DeviceScalar(() -> readBacks++);
   }
@@ -46,6 +67,15 @@ public class PortableKernels implements Kernels {
     try (MemoryWorkspace scratch = Scratch.open()) {
       out.resize(source.shape()).logical().assign(source.castTo(type));
     }
+    if (type == DataType.FLOAT && mayRound(source)) {
+      out.keepExact(source);
+    }
+  }
+
+  /** Floats hold whole numbers only up to 2²⁴, and an embedding's indices go further. */
+  private static boolean mayRound(INDArray source) {
+    boolean wider = source.dataType().width() > 2 && source.dataType() != DataType.FLOAT;
+    return wider && source.castTo(DataType.DOUBLE).amaxNumber().doubleValue() > 0x1p24;
   }
 
   @Override

@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
+import org.deeplearning4j.nn.gradient.DefaultGradient;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.workspace.ArrayType;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
@@ -34,7 +34,7 @@ abstract class GeneralPredictor implements Predictor {
   final Kernels kernels;
   private final Set<String> statisticKeys;
   private final Map<String, INDArray> statistics = new HashMap<>();
-  private Map<String, INDArray> gradient = Map.of();
+  private Gradient gradient = new DefaultGradient();
   private Tensor[] inputs = {};
   private @Nullable Pass pass;
   private @Nullable RandomState firstDraw;
@@ -100,7 +100,7 @@ abstract class GeneralPredictor implements Predictor {
   }
 
   @Override
-  public Map<String, INDArray> gradient() {
+  public Gradient gradient() {
     return gradient;
   }
 
@@ -125,7 +125,9 @@ abstract class GeneralPredictor implements Predictor {
 
   final INDArray[] copyInputs(LayerWorkspaceMgr memory) {
     try (MemoryWorkspace borrowed = memory.notifyScopeBorrowed(ArrayType.INPUT)) {
-      return Arrays.stream(inputs).map(kernels::toArray).toArray(INDArray[]::new);
+      return Arrays.stream(inputs)
+          .map(input -> input.exact().map(INDArray::dup).orElseGet(() -> kernels.toArray(input)))
+          .toArray(INDArray[]::new);
     }
   }
 
@@ -155,7 +157,7 @@ abstract class GeneralPredictor implements Predictor {
 
   /** Keeps a backward pass's gradient, with the running statistics of the minibatch's first. */
   final void keep(@Nullable Gradient written) {
-    gradient = new LinkedHashMap<>();
+    gradient = new DefaultGradient();
     if (written == null) {
       return;
     }
@@ -165,7 +167,10 @@ abstract class GeneralPredictor implements Predictor {
           .forEach(
               (key, view) -> {
                 if (view != null) {
-                  gradient.put(key, view.isAttached() ? view.detach() : view);
+                  gradient.setGradientFor(
+                      key,
+                      view.isAttached() ? view.detach() : view,
+                      written.flatteningOrderForVariable(key));
                   if (statisticKeys.contains(key)) {
                     holdStill(statistics.computeIfAbsent(key, unused -> view.dup()), view);
                   }
