@@ -20,6 +20,7 @@ import java.util.zip.ZipException;
 import java.util.zip.ZipFile;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.util.ModelSerializer;
+import org.dl4jpc.optim.internal.guard.JsonDepth;
 import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.jspecify.annotations.Nullable;
@@ -150,9 +151,13 @@ final class ModelArchive {
 
   private static boolean holdsGraph(Path file) throws IOException {
     try (ZipFile zip = open(file)) {
-      byte[] conf =
-          zip.getInputStream(zip.getEntry(ModelSerializer.CONFIGURATION_JSON)).readAllBytes();
-      return new ObjectMapper().readTree(new String(conf, StandardCharsets.UTF_8)).has("vertices");
+      String conf =
+          new String(
+              zip.getInputStream(zip.getEntry(ModelSerializer.CONFIGURATION_JSON)).readAllBytes(),
+              StandardCharsets.UTF_8);
+      ObjectMapper mapper = new ObjectMapper();
+      JsonDepth.check(mapper.getFactory().createParser(conf));
+      return mapper.readTree(conf).has("vertices");
     }
   }
 }

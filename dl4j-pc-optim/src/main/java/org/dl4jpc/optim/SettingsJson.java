@@ -15,7 +15,9 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
 import org.dl4jpc.optim.Rule.Setting;
+import org.dl4jpc.optim.internal.guard.JsonDepth;
 import org.nd4j.shade.jackson.core.JsonLocation;
 import org.nd4j.shade.jackson.core.JsonParser;
 import org.nd4j.shade.jackson.core.JsonProcessingException;
@@ -30,6 +32,7 @@ final class SettingsJson {
   static final int VERSION = 2;
   static final int MOST_BYTES = 64 * 1024;
 
+  private static final int LONGEST_QUOTE = 60;
   private static final String RULE_KEY = "rule";
   private static final List<String> KEYS =
       Stream.concat(
@@ -72,6 +75,7 @@ final class SettingsJson {
           "The settings are longer than the limit of 64 KiB. Give a JSON object of PC settings.");
     }
     try {
+      JsonDepth.check(MAPPER.getFactory().createParser(bytes));
       return MAPPER.readTree(bytes);
     } catch (JsonProcessingException e) {
       JsonLocation place = e.getLocation();
@@ -131,7 +135,8 @@ final class SettingsJson {
             key -> {
               if (!keys.contains(key)) {
                 throw new IllegalArgumentException(
-                    "The key \"%s\" is unknown. Use only %s.".formatted(key, keys));
+                    "The key \"%s\" is unknown. Use only %s."
+                        .formatted(StringUtils.abbreviate(key, LONGEST_QUOTE), keys));
               }
             });
   }
@@ -140,7 +145,9 @@ final class SettingsJson {
       JsonNode json, String key, Predicate<JsonNode> valid, String wanted) {
     if (json.hasNonNull(key) && !valid.test(json.get(key))) {
       throw new IllegalArgumentException(
-          "%s is %s. Give %s.".formatted(key, json.get(key), wanted));
+          "%s is %s. Give %s."
+              .formatted(
+                  key, StringUtils.abbreviate(json.get(key).toString(), LONGEST_QUOTE), wanted));
     }
     return json.hasNonNull(key) ? Optional.of(json.get(key)) : Optional.empty();
   }

@@ -47,6 +47,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.nd4j.linalg.dataset.api.preprocessor.ImagePreProcessingScaler;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.learning.config.Adam;
@@ -225,6 +226,23 @@ class SavingTest {
     assertThatThrownBy(() -> PcModelSerializer.load(file))
         .isInstanceOf(IOException.class)
         .hasMessageContainingAll("model.zip", message);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"dl4j-pc.json", "configuration.json"})
+  void refusesDeepNestingInAnEntryOrInSettings(String entry) throws IOException {
+    String deep = "{\"rule\": %s%s}".formatted("[".repeat(20_000), "]".repeat(20_000));
+    Path file = folder.resolve("model.zip");
+    PcModelSerializer.save(OPTIMIZER.wrap(mlp()), file);
+    try (var zip = FileSystems.newFileSystem(file)) {
+      Files.writeString(zip.getPath(entry), deep);
+    }
+    assertThatThrownBy(() -> PcModelSerializer.load(file))
+        .isInstanceOf(IOException.class)
+        .hasMessageContainingAll("model.zip", "100 levels");
+    assertThatThrownBy(() -> PcOptimizer.fromJson(deep))
+        .isInstanceOf(IllegalArgumentException.class)
+        .hasMessageContaining("100 levels");
   }
 
   @Test

@@ -21,6 +21,7 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
 import org.dl4jpc.optim.PcModelSerializer;
 import org.dl4jpc.optim.PcOptimizer;
+import org.dl4jpc.optim.internal.guard.JsonDepth;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.shade.jackson.databind.DeserializationFeature;
 import org.nd4j.shade.jackson.databind.JsonNode;
@@ -99,32 +100,36 @@ final class ModelFile {
 
   private Model restore() throws IOException {
     try (FileSystem zip = FileSystems.newFileSystem(path)) {
-      boolean graph =
-          isGraph(
-              new ObjectMapper()
-                  .readTree(
-                      new String(
-                          Files.readAllBytes(zip.getPath(ModelSerializer.CONFIGURATION_JSON)),
-                          StandardCharsets.UTF_8)));
+      // DL4J writes it in the platform's charset, so it may not be valid UTF-8.
+      String conf =
+          new String(
+              Files.readAllBytes(zip.getPath(ModelSerializer.CONFIGURATION_JSON)),
+              StandardCharsets.UTF_8);
+      boolean graph = isGraph(tree(conf.getBytes(StandardCharsets.UTF_8)));
       return graph
           ? ModelSerializer.restoreComputationGraph(path.toFile())
           : ModelSerializer.restoreMultiLayerNetwork(path.toFile());
     }
   }
 
-  /** Jackson tells the encoding from the bytes, and skips a byte-order mark. */
   private Model configure() throws IOException {
-    JsonNode json =
-        NeuralNetConfiguration.mapper()
-            .copy()
-            .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
-            .readTree(Files.readAllBytes(path));
+    JsonNode json = tree(Files.readAllBytes(path));
     Model model =
         isGraph(json)
             ? new ComputationGraph(ComputationGraphConfiguration.fromJson(json.toString()))
             : new MultiLayerNetwork(MultiLayerConfiguration.fromJson(json.toString()));
     model.init();
     return model;
+  }
+
+  /** Jackson tells the encoding from the bytes, and skips a byte-order mark. */
+  private static JsonNode tree(byte[] text) throws IOException {
+    ObjectMapper mapper =
+        NeuralNetConfiguration.mapper()
+            .copy()
+            .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
+    JsonDepth.check(mapper.getFactory().createParser(text));
+    return mapper.readTree(text);
   }
 
   private static boolean isGraph(JsonNode json) throws IOException {
