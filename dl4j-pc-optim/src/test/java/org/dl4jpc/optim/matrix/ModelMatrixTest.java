@@ -9,8 +9,10 @@ import static org.dl4jpc.optim.testing.Checks.train;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.gradient.Gradient;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
 import org.junit.jupiter.api.Assertions;
@@ -18,6 +20,7 @@ import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.api.MultiDataSet;
+import org.nd4j.linalg.factory.Nd4j;
 
 /** Every kind of DL4J model must train under converged PC as it does under backprop. */
 class ModelMatrixTest {
@@ -63,6 +66,7 @@ class ModelMatrixTest {
       assertThat(wrapped.score())
           .as("score")
           .isCloseTo(stock.score(), within(1e-7 * (1 + Math.abs(stock.score()))));
+      assertSameForm(wrapped.gradient(), stock.gradient());
     }
 
     // A rule that moves values takes each prediction many times, and tends to backprop as the
@@ -79,5 +83,31 @@ class ModelMatrixTest {
           .as("moving values")
           .isLessThan(1e-5);
     }
+  }
+
+  /** Flattening goes by the keys' sequence and each one's order. */
+  private static void assertSameForm(Gradient ours, Gradient stock) {
+    assertThat(ours.gradientForVariable().keySet())
+        .containsExactlyElementsOf(stock.gradientForVariable().keySet());
+    stock
+        .gradientForVariable()
+        .forEach(
+            (key, array) -> {
+              assertThat(ours.getGradientFor(key).shape()).as(key).isEqualTo(array.shape());
+              // A locked batch norm's gradient is a leftover in a closed workspace.
+              if (array.isAttached()) {
+                return;
+              }
+              assertThat(
+                      Nd4j.toFlattened(orderOf(ours, key), ours.getGradientFor(key))
+                          .toDoubleVector())
+                  .as(key)
+                  .containsExactly(
+                      Nd4j.toFlattened(orderOf(stock, key), array).toDoubleVector(), within(1e-6));
+            });
+  }
+
+  private static char orderOf(Gradient gradient, String key) {
+    return Objects.requireNonNullElse(gradient.flatteningOrderForVariable(key), 'f');
   }
 }

@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.graph;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -37,6 +38,7 @@ public final class Circuit {
   /** The reached stages of each level, from the outputs toward the inputs. */
   private final List<List<Stage>> levels = new ArrayList<>();
 
+  private final List<Stage> inGradientOrder;
   private final Map<Integer, List<ValueNode>> nodesByLevel;
   private final Tensor zeros;
   private double outputVariance = 1;
@@ -61,6 +63,12 @@ public final class Circuit {
           .filter(stage -> stage.part.kind() == Part.Kind.OUTPUT && stage.part.name().equals(name))
           .forEach(outputs::add);
     }
+    inGradientOrder =
+        levels.stream()
+            .flatMap(List::stream)
+            .sorted(
+                Comparator.comparing(stage -> stage.part.key(), ModelReader.gradientOrder(model)))
+            .toList();
     nodesByLevel = nodes.stream().collect(Collectors.groupingBy(ValueNode::level));
     letErrorsReachInputs(false);
   }
@@ -279,7 +287,7 @@ public final class Circuit {
 
   /** The gradients that the last minibatch wrote. */
   public Gradients gradients() {
-    return new Gradients(levels);
+    return new Gradients(inGradientOrder);
   }
 
   /** The checks for values that are not finite. */

@@ -3,10 +3,12 @@ package org.dl4jpc.optim.internal.graph;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.layers.IOutputLayer;
@@ -55,6 +57,20 @@ public final class ModelReader {
     return model instanceof MultiLayerNetwork chain
         ? List.of(name(chain, chain.getnLayers() - 1))
         : ((ComputationGraph) model).getConfiguration().getNetworkOutputs();
+  }
+
+  /** Orders the parts' keys as in a stock gradient: a chain's backward, and a graph's forward. */
+  static Comparator<String> gradientOrder(Model model) {
+    Map<String, Integer> ranks = new HashMap<>();
+    if (model instanceof MultiLayerNetwork chain) {
+      IntStream.range(0, chain.getnLayers()).forEach(i -> ranks.put(String.valueOf(i), -i));
+    } else {
+      ComputationGraph graph = (ComputationGraph) model;
+      for (int index : graph.topologicalSortOrder()) {
+        ranks.put(graph.getVertices()[index].getVertexName(), ranks.size());
+      }
+    }
+    return Comparator.comparingInt(key -> ranks.getOrDefault(key, 0));
   }
 
   private static String name(MultiLayerNetwork chain, int index) {
@@ -121,7 +137,7 @@ public final class ModelReader {
                     vertex,
                     new Predictors(
                         general.forVertex(vertex),
-                        tuned.forVertex(requireNonNull(conf.getVertices().get(name)))),
+                        tuned.forVertex(vertex, requireNonNull(conf.getVertices().get(name)))),
                     null)));
       }
     }

@@ -131,10 +131,13 @@ public record Part(
   }
 
   /** As in stock DL4J, errors stop at a FrozenLayer and pass a FrozenLayerWithBackprop. */
-  boolean stopsErrors() {
+  boolean isFrozenSolid() {
     return owner instanceof org.deeplearning4j.nn.layers.FrozenLayer
-        || owner instanceof FrozenVertex
-        || (owner instanceof PcAware custom && !custom.passesErrors());
+        || owner instanceof FrozenVertex;
+  }
+
+  boolean stopsErrors() {
+    return isFrozenSolid() || (owner instanceof PcAware custom && !custom.passesErrors());
   }
 
   /** Whether its configuration is of a given class, frozen or not. */

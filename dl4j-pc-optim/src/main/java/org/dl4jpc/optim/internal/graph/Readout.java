@@ -4,6 +4,9 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
+import org.deeplearning4j.nn.conf.layers.EmbeddingLayer;
+import org.deeplearning4j.nn.conf.layers.EmbeddingSequenceLayer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -51,9 +54,16 @@ public final class Readout {
     return orZero(node == null ? null : node.errorOrSignal(), place);
   }
 
-  /** The errors that have been sent back to a place. */
-  public INDArray feedback(int place) {
-    return orZero(stages.get(place).feedback(), place);
+  /** The error where a chain's errors end. Null below an embedding, whose input has no slope. */
+  public @Nullable INDArray errorAtBottom() {
+    int bottom = stages.size() - 1;
+    while (bottom > 0 && !stages.get(bottom).part.isFrozenSolid()) {
+      Part part = stages.get(bottom--).part;
+      if (part.is(EmbeddingLayer.class) || part.is(EmbeddingSequenceLayer.class)) {
+        return null;
+      }
+    }
+    return orZero(stages.get(bottom).feedback(), bottom);
   }
 
   private INDArray orZero(@Nullable Tensor tensor, int place) {
@@ -66,11 +76,19 @@ public final class Readout {
     return stages.get(place).isTuned();
   }
 
+  /** The output layers, in the order of the labels. */
+  public List<Part> outputParts() {
+    return outputs.stream().map(output -> output.part).toList();
+  }
+
   /** The feed-forward loss, as DL4J scores it. */
   public double score() {
-    return outputs.stream()
-        .mapToDouble(output -> ((LossPredictor) output.predictor()).score())
-        .sum();
+    return IntStream.range(0, outputs.size()).mapToDouble(this::score).sum();
+  }
+
+  /** One output's part of it. */
+  public double score(int output) {
+    return ((LossPredictor) outputs.get(output).predictor()).score();
   }
 
   /** The size of each node's errors. */

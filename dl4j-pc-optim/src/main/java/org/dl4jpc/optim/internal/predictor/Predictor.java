@@ -1,9 +1,9 @@
 package org.dl4jpc.optim.internal.predictor;
 
-import java.util.Map;
+import org.deeplearning4j.nn.gradient.DefaultGradient;
+import org.deeplearning4j.nn.gradient.Gradient;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.jspecify.annotations.Nullable;
-import org.nd4j.linalg.api.ndarray.INDArray;
 
 /**
  * One function μ = f(inputs; θ) of a model.
@@ -37,8 +37,8 @@ public interface Predictor {
     return false;
   }
 
-  /** The written gradient, by DL4J's parameter names. */
-  default Map<String, INDArray> gradient() {
-    return Map.of();
+  /** The written gradient, by DL4J's parameter names and in the form that the stock layer gives. */
+  default Gradient gradient() {
+    return new DefaultGradient();
   }
 }

@@ -6,6 +6,8 @@ import java.util.Map;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
+import org.deeplearning4j.nn.gradient.DefaultGradient;
+import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.params.DefaultParamInitializer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -93,7 +95,19 @@ abstract class AffinePredictor implements TunedPredictor {
   }
 
   @Override
-  public Map<String, INDArray> gradient() {
-    return gradient;
+  public Gradient gradient() {
+    return gradient(DefaultParamInitializer.BIAS_KEY, DefaultParamInitializer.WEIGHT_KEY);
+  }
+
+  /** Stock layers differ in the order of their keys. Only a convolution's weights are row-major. */
+  final Gradient gradient(String... keys) {
+    Gradient ordered = new DefaultGradient();
+    for (String key : keys) {
+      INDArray view = gradient.get(key);
+      if (view != null) {
+        ordered.setGradientFor(key, view, view.rank() > 2 ? 'c' : null);
+      }
+    }
+    return ordered;
   }
 }

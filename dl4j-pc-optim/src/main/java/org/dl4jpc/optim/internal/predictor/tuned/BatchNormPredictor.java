@@ -7,6 +7,8 @@ import java.util.Optional;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
+import org.deeplearning4j.nn.gradient.DefaultGradient;
+import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.params.BatchNormalizationParamInitializer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
@@ -118,8 +120,10 @@ final class BatchNormPredictor implements TunedPredictor {
   }
 
   @Override
-  public Map<String, INDArray> gradient() {
-    return gradient;
+  public Gradient gradient() {
+    Gradient ordered = new DefaultGradient();
+    gradient.forEach(ordered::setGradientFor);
+    return ordered;
   }
 
   private INDArray view(String key) {

@@ -3,10 +3,11 @@ package org.dl4jpc.optim.internal.predictor.tuned;
 import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
-import java.util.Map;
 import java.util.Optional;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
+import org.deeplearning4j.nn.gradient.Gradient;
+import org.deeplearning4j.nn.params.DefaultParamInitializer;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.Precision;
 import org.dl4jpc.optim.internal.kernel.Kernels;
@@ -44,6 +45,7 @@ final class DenseLossPredictor implements TunedPredictor, LossPredictor {
   private final Scalar loss;
   private final Scalar firstLoss;
   private @Nullable INDArray loaded;
+  private @Nullable Double score;
 
   private DenseLossPredictor(Layer layer, Loss function, Target target, Kernels kernels) {
     this.function = function;
@@ -111,6 +113,7 @@ final class DenseLossPredictor implements TunedPredictor, LossPredictor {
   @Override
   public void begin(Pass pass) {
     loaded = null;
+    score = null;
   }
 
   @Override
@@ -147,8 +150,8 @@ final class DenseLossPredictor implements TunedPredictor, LossPredictor {
   }
 
   @Override
-  public Map<String, INDArray> gradient() {
-    return dense.gradient();
+  public Gradient gradient() {
+    return dense.gradient(DefaultParamInitializer.WEIGHT_KEY, DefaultParamInitializer.BIAS_KEY);
   }
 
   @Override
@@ -158,6 +161,9 @@ final class DenseLossPredictor implements TunedPredictor, LossPredictor {
 
   @Override
   public double score() {
-    return firstLoss.read() / (dense.layer.conf().isMiniBatch() ? logits.examples() : 1);
+    if (score == null) {
+      score = firstLoss.read() / (dense.layer.conf().isMiniBatch() ? logits.examples() : 1);
+    }
+    return score;
   }
 }

@@ -8,6 +8,7 @@ import org.deeplearning4j.nn.conf.InputPreProcessor;
 import org.deeplearning4j.nn.conf.graph.GraphVertex;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Fields;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.jspecify.annotations.Nullable;
@@ -41,8 +42,10 @@ public final class TunedPredictors {
     return DenseLossPredictor.covering(layer, target, kernels).orElse(null);
   }
 
-  public @Nullable TunedPredictor forVertex(GraphVertex conf) {
-    return SumPredictor.covering(conf, kernels).orElse(null);
+  public @Nullable TunedPredictor forVertex(Object running, GraphVertex conf) {
+    return !Fields.follows(running, conf)
+        ? null
+        : SumPredictor.covering(conf, kernels).orElse(null);
   }
 
   public @Nullable TunedPredictor forPreprocessor(InputPreProcessor preprocessor) {

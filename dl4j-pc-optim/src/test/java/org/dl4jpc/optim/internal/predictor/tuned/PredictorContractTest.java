@@ -296,7 +296,10 @@ class PredictorContractTest {
           for (int i = 0; i < inputs.length; i++) {
             results.put("error " + i, kernels.toArray(inputErrors[i]));
           }
-          predictor.gradient().forEach((key, view) -> results.put(key, view.dup()));
+          predictor
+              .gradient()
+              .gradientForVariable()
+              .forEach((key, view) -> results.put(key, view.dup()));
           return results;
         });
   }
