@@ -7,10 +7,12 @@ import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
 import org.deeplearning4j.nn.api.Model;
+import org.dl4jpc.optim.internal.guard.Liveness;
 import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.internal.query.ClampedRun;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 
@@ -68,7 +70,7 @@ public final class Inference {
           "The mask for \"%s\" has shape %s. Give it the shape of the values, %s."
               .formatted(name, Arrays.toString(mask.shape()), Arrays.toString(values.shape())));
     }
-    INDArray ones = mask.castTo(type).dup('c');
+    INDArray ones = ownCopy(name, mask);
     if (ones.mul(ones.rsub(1)).norm1Number().doubleValue() != 0) {
       throw new IllegalArgumentException(
           "The mask for \"%s\" holds other values than 0 and 1. Give 1 to clamp a unit, and 0 to free it."
@@ -116,8 +118,16 @@ public final class Inference {
     return new Result(run.run(circuit -> optimizer.recipe().clampedRelaxation(circuit, variance)));
   }
 
+  /** It must outlive any workspace that the caller has open. */
+  private INDArray ownCopy(String name, INDArray values) {
+    Liveness.checkArray("The values for \"" + name + "\"", values);
+    try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+      return values.castTo(type).dup('c');
+    }
+  }
+
   private INDArray finiteCopy(String name, INDArray values) {
-    INDArray copy = values.castTo(type).dup('c');
+    INDArray copy = ownCopy(name, values);
     if (copy.rank() < 2
         || copy.isEmpty()
         || !Double.isFinite(copy.mul(0).sumNumber().doubleValue())) {

@@ -34,6 +34,14 @@ public final class Models {
     return owners(model).stream().filter(Layer.class::isInstance).map(Layer.class::cast).toList();
   }
 
+  /** What the model's own method does, without ending an iteration. */
+  public static void applyConstraints(Model model) {
+    for (Layer layer : layers(model)) {
+      layer.applyConstraints(
+          BaseOptimizer.getIterationCount(model), BaseOptimizer.getEpochCount(model));
+    }
+  }
+
   /** Null if the updater has no state, or has not been made and {@code create} is false. */
   public static @Nullable INDArray updaterState(Model model, boolean create) {
     Updater updater =
@@ -45,6 +53,22 @@ public final class Models {
 
   public static void setIterationCount(Model model, int count) {
     BaseOptimizer.incrementIterationCount(model, count - BaseOptimizer.getIterationCount(model));
+  }
+
+  public static void setEpochCount(Model model, int count) {
+    if (model instanceof MultiLayerNetwork chain) {
+      chain.getLayerWiseConfigurations().setEpochCount(count);
+    } else {
+      ((ComputationGraph) model).getConfiguration().setEpochCount(count);
+    }
+  }
+
+  public static void setScore(Model model, double score) {
+    if (model instanceof MultiLayerNetwork chain) {
+      chain.setScore(score);
+    } else {
+      ((ComputationGraph) model).setScore(score);
+    }
   }
 
   /** Computes the gradient and score of one minibatch, without an update. */

@@ -16,6 +16,7 @@ public final class Snapshot {
   private @Nullable INDArray parameters;
   private @Nullable INDArray updaterState;
   private int iteration;
+  private double score;
 
   public Snapshot(Model model) {
     this.model = model;
@@ -27,6 +28,7 @@ public final class Snapshot {
       updaterState = copy(Models.updaterState(model, true), updaterState);
     }
     iteration = BaseOptimizer.getIterationCount(model);
+    score = model.score();
   }
 
   public void restore() {
@@ -35,6 +37,7 @@ public final class Snapshot {
       requireNonNull(Models.updaterState(model, true)).assign(updaterState);
     }
     Models.setIterationCount(model, iteration);
+    Models.setScore(model, score);
   }
 
   private static @Nullable INDArray copy(@Nullable INDArray source, @Nullable INDArray buffer) {

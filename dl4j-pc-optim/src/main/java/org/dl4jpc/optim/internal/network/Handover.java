@@ -15,6 +15,7 @@ import org.deeplearning4j.nn.updater.MultiLayerUpdater;
 import org.deeplearning4j.nn.updater.graph.ComputationGraphUpdater;
 import org.deeplearning4j.optimize.api.TrainingListener;
 import org.dl4jpc.optim.internal.graph.Models;
+import org.dl4jpc.optim.internal.guard.Liveness;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -25,17 +26,24 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 public final class Handover {
   private Handover() {}
 
-  /** Gives a new network the parameters, updater state, listeners and frozen layers of another. */
+  /**
+   * Gives a new network the parameters, updater state, listeners, frozen layers and layer state of
+   * another.
+   */
   public static void share(MultiLayerNetwork from, MultiLayerNetwork to) {
+    Liveness.checkModel(from);
     to.init(from.params(), false);
     shareUpdater(from, to, state -> to.setUpdater(new MultiLayerUpdater(to, state)));
+    LayerHandover.carry(from, to);
     to.setListeners(copyOf(from.getListeners()));
   }
 
   /** The same for graphs. */
   public static void share(ComputationGraph from, ComputationGraph to) {
+    Liveness.checkModel(from);
     to.init(from.params(), false);
     shareUpdater(from, to, state -> to.setUpdater(new ComputationGraphUpdater(to, state)));
+    LayerHandover.carry(from, to);
     to.setListeners(copyOf(from.getListeners()));
   }
 
@@ -52,6 +60,7 @@ public final class Handover {
       to = copy;
     }
     freezeAlike(from, to);
+    LayerHandover.carryFunction(from, to);
     return to;
   }
 

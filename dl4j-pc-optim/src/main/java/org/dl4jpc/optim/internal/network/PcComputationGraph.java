@@ -10,12 +10,17 @@ import org.bytedeco.javacpp.Pointer;
 import org.deeplearning4j.nn.conf.BackpropType;
 import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
 import org.deeplearning4j.nn.conf.WorkspaceMode;
+import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.optim.internal.guard.Admission;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.common.primitives.Pair;
+import org.nd4j.linalg.api.buffer.DataBuffer;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.api.DataSet;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
 import org.nd4j.linalg.dataset.api.iterator.MultiDataSetIterator;
 
 /** A {@link ComputationGraph} whose gradient comes from predictive coding. */
@@ -28,13 +33,9 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
   /** Holds the trainer's automatic output variance through Java serialization. */
   private @Nullable Double savedVariance;
 
-  /** The same array as the superclass's, which has no getter for it. */
-  private transient INDArray @Nullable [] sharedLabels;
-
   private PcComputationGraph(ComputationGraphConfiguration conf, Recipe recipe) {
     super(conf);
     this.recipe = recipe;
-    setLabels(new INDArray[getNumOutputArrays()]);
   }
 
   public static PcComputationGraph wrap(ComputationGraph original, Recipe recipe) {
@@ -48,37 +49,37 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
   }
 
   @Override
+  public void computeGradientAndScore(LayerWorkspaceMgr workspaces) {
+    computeGradientAndScore(Purpose.UPDATE);
+  }
+
+  @Override
   public void computeGradientAndScore() {
+    computeGradientAndScore(Purpose.GRADIENT);
+  }
+
+  private void computeGradientAndScore(Purpose purpose) {
     synchronizeIterEpochCounts();
     setLayerMaskArrays(getInputMaskArrays(), getLabelMaskArrays());
     INDArray[] inputs = Objects.requireNonNullElse(getInputs(), new INDArray[getNumInputArrays()]);
     INDArray[] labels =
-        Objects.requireNonNullElse(sharedLabels, new INDArray[getNumOutputArrays()]);
+        Objects.requireNonNullElse(Internals.labelsOf(this), new INDArray[getNumOutputArrays()]);
 
     Trainer.Result result =
         trainer()
             .run(
-                inputs,
-                labels,
-                inputs[0] == null ? 0 : batchSize(),
-                activations ->
-                    getListeners().forEach(listener -> listener.onForwardPass(this, activations)));
+                new TrainingBatch.Data(
+                    inputs,
+                    labels,
+                    inputs[0] == null ? 0 : batchSize(),
+                    activations ->
+                        getListeners()
+                            .forEach(listener -> listener.onForwardPass(this, activations))),
+                purpose);
     gradient = result.gradient();
-    score = result.loss() + calcRegularizationScore(true);
+    score = result.score();
     trainer().announceBackwardPass();
     clearLayersStates();
-  }
-
-  @Override
-  public void setLabels(INDArray... labels) {
-    super.setLabels(labels);
-    sharedLabels = labels;
-  }
-
-  @Override
-  public void clear() {
-    super.clear();
-    sharedLabels = null;
   }
 
   @Override
@@ -92,6 +93,46 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
         .allOrNothing(
             () -> super.doTruncatedBPTT(features, targets, featureMasks, labelMasks, workspaces),
             this::rnnClearPreviousState);
+  }
+
+  @Override
+  public Pair<Gradient, Double> gradientAndScore() {
+    trainer().gradientWasAskedFor();
+    return super.gradientAndScore();
+  }
+
+  @Override
+  public void applyConstraints(int iteration, int epoch) {
+    super.applyConstraints(iteration, epoch);
+    trainer().iterationEnded();
+  }
+
+  @Override
+  public void fit(DataSet data) {
+    trainer().earlyStopping.fit(this, () -> super.fit(data));
+  }
+
+  @Override
+  public void fit(MultiDataSet data) {
+    trainer().earlyStopping.fit(this, () -> super.fit(data));
+  }
+
+  @Override
+  public double score() {
+    trainer().earlyStopping.throwIfHeld();
+    return super.score();
+  }
+
+  @Override
+  public void close() {
+    trainer().close();
+    super.close();
+    // The parameters are a view of the original's, and DL4J frees no view.
+    DataBuffer shared =
+        Objects.requireNonNullElse(params().data().originalDataBuffer(), params().data());
+    if (shared.length() == params().length() && shared.closeable()) {
+      shared.close();
+    }
   }
 
   @Override

@@ -19,6 +19,8 @@ import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.api.DataSet;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
 import org.nd4j.shade.guava.collect.Lists;
 
 /** A {@link MultiLayerNetwork} whose gradient comes from predictive coding. */
@@ -50,19 +52,30 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
   }
 
   @Override
+  public void computeGradientAndScore(LayerWorkspaceMgr workspaces) {
+    computeGradientAndScore(Purpose.UPDATE);
+  }
+
+  @Override
   public void computeGradientAndScore() {
+    computeGradientAndScore(Purpose.GRADIENT);
+  }
+
+  private void computeGradientAndScore(Purpose purpose) {
     synchronizeIterEpochCounts();
-    setLayerMaskArrays(mask, null);
-    Trainer.Result result =
-        trainer()
-            .run(
-                new INDArray[] {input},
-                new INDArray[] {labels},
-                getInputMiniBatchSize(),
-                this::announceForwardPass);
+    Trainer.Result result = trainer().run(minibatch(), purpose);
     gradient = result.gradient();
-    score = result.loss() + calcRegularizationScore(true);
+    score = result.score();
     trainer().announceBackwardPass();
+  }
+
+  private TrainingBatch.Data minibatch() {
+    setLayerMaskArrays(mask, null);
+    return new TrainingBatch.Data(
+        new INDArray[] {input},
+        new INDArray[] {labels},
+        getInputMiniBatchSize(),
+        this::announceForwardPass);
   }
 
   private void announceForwardPass(Map<String, INDArray> activations) {
@@ -80,8 +93,7 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
     setInput(features);
     setLabels(label);
     setLayerMaskArrays(featureMask, labelMask);
-    INDArray inputError = trainer().withInputError(this::computeGradientAndScore);
-    return new Pair<>(gradient, inputError);
+    return trainer().runToInput(minibatch());
   }
 
   @Override
@@ -95,6 +107,40 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
         .allOrNothing(
             () -> super.doTruncatedBPTT(features, targets, featureMask, labelMask, workspaces),
             this::rnnClearPreviousState);
+  }
+
+  @Override
+  public Pair<Gradient, Double> gradientAndScore() {
+    trainer().gradientWasAskedFor();
+    return super.gradientAndScore();
+  }
+
+  @Override
+  public void applyConstraints(int iteration, int epoch) {
+    super.applyConstraints(iteration, epoch);
+    trainer().iterationEnded();
+  }
+
+  @Override
+  public void fit(DataSet data) {
+    trainer().earlyStopping.fit(this, () -> super.fit(data));
+  }
+
+  @Override
+  public void fit(MultiDataSet data) {
+    trainer().earlyStopping.fit(this, () -> super.fit(data));
+  }
+
+  @Override
+  public double score() {
+    trainer().earlyStopping.throwIfHeld();
+    return super.score();
+  }
+
+  @Override
+  public void close() {
+    trainer().close();
+    super.close();
   }
 
   @Override

@@ -35,4 +35,6 @@ public interface PcNetwork extends Model {
   INDArray flatGradient();
 
   Collection<TrainingListener> getListeners();
+
+  double calcRegularizationScore(boolean backpropParamsOnly);
 }

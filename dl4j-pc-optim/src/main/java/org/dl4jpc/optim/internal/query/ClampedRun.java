@@ -24,6 +24,7 @@ import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
 import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.guard.GuardedRun;
+import org.dl4jpc.optim.internal.guard.Liveness;
 import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.internal.predictor.Pass;
@@ -94,6 +95,7 @@ public final class ClampedRun {
   }
 
   public State run(Function<Circuit, Relaxation> rule) {
+    Liveness.checkModel(network);
     int examples = examples();
     Set<String> freeInputs =
         inputs()

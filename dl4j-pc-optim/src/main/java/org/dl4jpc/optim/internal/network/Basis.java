@@ -1,0 +1,90 @@
+package org.dl4jpc.optim.internal.network;
+
+import java.lang.reflect.Field;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.InputPreProcessor;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.graph.vertex.impl.LayerVertex;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.optim.internal.graph.Models;
+import org.dl4jpc.optim.internal.predictor.Fields;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.lossfunctions.ILossFunction;
+
+/**
+ * All that an engine is built on, and that a user can change afterwards: the layers, their arrays,
+ * and every field of their configurations. Stock DL4J reads these anew for each minibatch, where a
+ * tuned predictor reads them once. Going by fields, it misses no setter.
+ */
+final class Basis {
+  /** Read by DL4J's own updater, which the engine knows nothing of. */
+  private static final Set<String> UPDATER_FIELDS =
+      Set.of("iUpdater", "biasUpdater", "regularization", "regularizationBias", "constraints");
+
+  private final List<@Nullable Object> entries = new ArrayList<>();
+
+  Basis(PcNetwork network) {
+    Collections.addAll(
+        entries,
+        network.flatGradient(),
+        network.usesTruncatedBptt(),
+        network.conf().getOptimizationAlgo());
+    for (Layer layer : Models.layers(network)) {
+      Collections.addAll(entries, layer, layer.getGradientsViewArray());
+      if (layer.numParams() > 0) {
+        entries.addAll(layer.paramTable().values());
+      }
+      addFields(layer.conf().getLayer());
+    }
+    preprocessors(network).forEach(this::addFields);
+  }
+
+  private static Stream<@Nullable InputPreProcessor> preprocessors(PcNetwork network) {
+    if (network instanceof MultiLayerNetwork chain) {
+      return IntStream.range(0, chain.getnLayers())
+          .mapToObj(chain.getLayerWiseConfigurations()::getInputPreProcess);
+    }
+    return Arrays.stream(((ComputationGraph) network).getVertices())
+        .filter(LayerVertex.class::isInstance)
+        .map(vertex -> ((LayerVertex) vertex).getLayerPreProcessor());
+  }
+
+  private void addFields(@Nullable Object holder) {
+    entries.add(holder);
+    if (holder == null) {
+      return;
+    }
+    for (Field field : Fields.of(holder)) {
+      Object value = UPDATER_FIELDS.contains(field.getName()) ? null : Fields.read(field, holder);
+      if (value instanceof ILossFunction) {
+        addFields(value);
+      } else {
+        entries.add(value instanceof int[] sizes ? sizes.clone() : value);
+      }
+    }
+  }
+
+  boolean isSameAs(Basis other) {
+    return entries.size() == other.entries.size()
+        && IntStream.range(0, entries.size())
+            .allMatch(i -> isSame(entries.get(i), other.entries.get(i)));
+  }
+
+  /** Plain values go by equality, and objects by identity, since theirs is read anew. */
+  private static boolean isSame(@Nullable Object one, @Nullable Object other) {
+    boolean plain =
+        one instanceof Number
+            || one instanceof Boolean
+            || one instanceof String
+            || one instanceof int[];
+    return plain ? Objects.deepEquals(one, other) : one == other;
+  }
+}

@@ -1,0 +1,54 @@
+package org.dl4jpc.optim.internal.network;
+
+import java.util.Set;
+import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.KernelChoice;
+import org.dl4jpc.optim.internal.graph.Models;
+import org.dl4jpc.optim.internal.guard.Admission;
+import org.dl4jpc.optim.internal.guard.FrozenParameters;
+import org.dl4jpc.optim.internal.guard.GuardedRun;
+import org.dl4jpc.optim.internal.guard.SignalWatch;
+import org.dl4jpc.optim.internal.guard.WeightWatch;
+import org.dl4jpc.optim.internal.inference.Relaxation;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+
+/** All that is built on a network's present layers. */
+record Engine(
+    Basis basis,
+    Circuit circuit,
+    Relaxation relaxation,
+    GuardedRun run,
+    SignalWatch signals,
+    WeightWatch weights,
+    FrozenParameters frozen,
+    Tensor flatGradient) {
+
+  /** Throws if the network's rule cannot train it. */
+  static Engine of(PcNetwork network, Basis basis) {
+    try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+      INDArray flatGradient = network.flatGradient();
+      Models.attachCustomLayers(network);
+      Circuit circuit =
+          new Circuit(
+              network,
+              Set.of(),
+              network.recipe().blockNodes(),
+              KernelChoice.forType(flatGradient.dataType()));
+      Relaxation relaxation = network.recipe().relaxation(circuit);
+      Admission.check(network, network.usesTruncatedBptt(), circuit.topology(), relaxation);
+      WeightWatch weights = new WeightWatch(circuit.topology());
+      return new Engine(
+          basis,
+          circuit,
+          relaxation,
+          new GuardedRun(circuit, relaxation, weights),
+          new SignalWatch(circuit, relaxation),
+          weights,
+          new FrozenParameters(network),
+          Tensor.over(flatGradient, 1));
+    }
+  }
+}
