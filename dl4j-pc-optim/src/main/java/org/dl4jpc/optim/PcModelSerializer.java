@@ -1,6 +1,9 @@
 package org.dl4jpc.optim;
 
+import java.io.File;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.Optional;
 import org.deeplearning4j.nn.api.Model;
@@ -19,6 +22,8 @@ import org.nd4j.linalg.dataset.api.preprocessor.DataNormalization;
  */
 public final class PcModelSerializer {
 
+  private static final String STREAM = "The stream";
+
   private PcModelSerializer() {}
 
   /**
@@ -34,6 +39,34 @@ public final class PcModelSerializer {
       throws IOException {
     ModelArchive.write(
         network, PcNetworks.requireOptimizer(network).settings(), file, true, normalizer);
+  }
+
+  /** As {@link #save(Model, Path)}. */
+  public static void save(Model network, File file) throws IOException {
+    save(network, file.toPath());
+  }
+
+  /** As {@link #save(Model, Path, DataNormalization)}. */
+  public static void save(Model network, File file, DataNormalization normalizer)
+      throws IOException {
+    save(network, file.toPath(), normalizer);
+  }
+
+  /** Writes the same zip to a stream, which stays open. */
+  public static void save(Model network, OutputStream out) throws IOException {
+    try (Spool spool = new Spool()) {
+      save(network, spool.file);
+      spool.drainTo(out);
+    }
+  }
+
+  /** As {@link #save(Model, OutputStream)}, with a normalizer. */
+  public static void save(Model network, OutputStream out, DataNormalization normalizer)
+      throws IOException {
+    try (Spool spool = new Spool()) {
+      save(network, spool.file, normalizer);
+      spool.drainTo(out);
+    }
   }
 
   /**
@@ -65,20 +98,66 @@ public final class PcModelSerializer {
     return network;
   }
 
-  /** As {@link #load}, for a file that holds a {@link MultiLayerNetwork}. */
-  public static MultiLayerNetwork loadMultiLayerNetwork(Path file) throws IOException {
-    if (load(file) instanceof MultiLayerNetwork network) {
-      return network;
-    }
-    throw new IOException(file + " holds a ComputationGraph. Use loadComputationGraph.");
+  /** As {@link #load(Path)}. */
+  public static Model load(File file) throws IOException {
+    return load(file.toPath());
   }
 
-  /** As {@link #load}, for a file that holds a {@link ComputationGraph}. */
+  /** As {@link #load(Path)}, from a stream, which is read to its end and stays open. */
+  public static Model load(InputStream in) throws IOException {
+    try (Spool spool = new Spool()) {
+      spool.fillFrom(in);
+      try {
+        return load(spool.file);
+      } catch (IOException e) {
+        throw new IOException(
+            String.valueOf(e.getMessage()).replace(spool.file.toString(), STREAM), e);
+      }
+    }
+  }
+
+  /** As {@link #load(Path)}, for a file that holds a {@link MultiLayerNetwork}. */
+  public static MultiLayerNetwork loadMultiLayerNetwork(Path file) throws IOException {
+    return asChain(load(file), file.toString());
+  }
+
+  /** As {@link #loadMultiLayerNetwork(Path)}. */
+  public static MultiLayerNetwork loadMultiLayerNetwork(File file) throws IOException {
+    return loadMultiLayerNetwork(file.toPath());
+  }
+
+  /** As {@link #load(InputStream)}, for a {@link MultiLayerNetwork}. */
+  public static MultiLayerNetwork loadMultiLayerNetwork(InputStream in) throws IOException {
+    return asChain(load(in), STREAM);
+  }
+
+  /** As {@link #load(Path)}, for a file that holds a {@link ComputationGraph}. */
   public static ComputationGraph loadComputationGraph(Path file) throws IOException {
-    if (load(file) instanceof ComputationGraph network) {
+    return asGraph(load(file), file.toString());
+  }
+
+  /** As {@link #loadComputationGraph(Path)}. */
+  public static ComputationGraph loadComputationGraph(File file) throws IOException {
+    return loadComputationGraph(file.toPath());
+  }
+
+  /** As {@link #load(InputStream)}, for a {@link ComputationGraph}. */
+  public static ComputationGraph loadComputationGraph(InputStream in) throws IOException {
+    return asGraph(load(in), STREAM);
+  }
+
+  private static MultiLayerNetwork asChain(Model loaded, String source) throws IOException {
+    if (loaded instanceof MultiLayerNetwork network) {
       return network;
     }
-    throw new IOException(file + " holds a MultiLayerNetwork. Use loadMultiLayerNetwork.");
+    throw new IOException(source + " holds a ComputationGraph. Use loadComputationGraph.");
+  }
+
+  private static ComputationGraph asGraph(Model loaded, String source) throws IOException {
+    if (loaded instanceof ComputationGraph network) {
+      return network;
+    }
+    throw new IOException(source + " holds a MultiLayerNetwork. Use loadMultiLayerNetwork.");
   }
 
   /** The settings in a saved model; empty for a stock DL4J model. */

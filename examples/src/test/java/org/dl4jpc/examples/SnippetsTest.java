@@ -117,12 +117,14 @@ class SnippetsTest {
       WatchInference.main(none);
       LearnCauses.main(none);
       SearchSettings.main(none);
+      KeepCheckpoints.main(none);
     } finally {
       System.setOut(original);
     }
     assertThat(printed.toString(StandardCharsets.UTF_8))
         .containsPattern("(?s)Loss after: 0\\.[0-3].*Loss after: 0\\.[0-3]")
-        .contains("Value nodes: 1", "[[", "Best loss: 0.");
+        .contains("Value nodes: 1", "[[", "Best loss: 0.")
+        .containsPattern("Checkpoint: .*WAVE");
   }
 
   @Test
@@ -134,7 +136,8 @@ class SnippetsTest {
                         "../integrations/spark/src/main/java/org/dl4jpc/spark/SparkMnist.java")))
             .replaceAll("\\s", "");
     List<String> blocks = new ArrayList<>();
-    try (Stream<Path> pages = Files.list(Path.of("../docs"))) {
+    try (Stream<Path> pages =
+        Files.list(Path.of("../docs")).filter(file -> file.toString().endsWith(".md"))) {
       for (Path page : Stream.concat(Stream.of(Path.of("../README.md")), pages).toList()) {
         Pattern.compile("(?s)```java\n(.*?)```")
             .matcher(Files.readString(page))
