@@ -21,6 +21,7 @@ import org.dl4jpc.optim.PcModelSerializer;
 import org.dl4jpc.optim.PcNetworks;
 import org.dl4jpc.optim.PcOptimizer;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** Follows one candidate through Arbiter's task: wraps its network, and completes its result. */
 @SuppressWarnings("rawtypes") // Arbiter's signatures.
@@ -30,6 +31,7 @@ final class CandidateRun implements TaskListener {
   private final @Nullable PcOptimizer optimizer;
   private final @Nullable TaskListener next;
   private transient @Nullable Model trained;
+  private transient @Nullable INDArray standIn;
 
   CandidateRun(Optional<PcOptimizer> optimizer, @Nullable TaskListener next) {
     this.optimizer = optimizer.orElse(null);
@@ -47,9 +49,10 @@ final class CandidateRun implements TaskListener {
                 ((GraphConfiguration) candidate.getValue()).getEarlyStoppingConfiguration();
     if (stopping != null) {
       try {
-        // Without a best model, early stopping answers a failure in the first epoch with a
+        // Without a best model, early stopping answers a stop in the first epoch with a
         // NullPointerException, which hides the cause.
         stopping.getModelSaver().saveBestModel(network, Double.NaN);
+        standIn = network.params().dup();
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
@@ -72,14 +75,13 @@ final class CandidateRun implements TaskListener {
   OptimizationResult finish(OptimizationResult result, @Nullable ResultSaver saver)
       throws IOException {
     CandidateInfo info = result.getCandidateInfo();
-    boolean finite =
-        trained != null
-            && result.getScore() != null
-            && Double.isFinite(result.getScore() + trained.params().sumNumber().doubleValue());
-    if (info.getCandidateStatus() != CandidateStatus.Failed && !finite) {
-      info.setCandidateStatus(CandidateStatus.Failed);
-      info.setExceptionStackTrace(
-          "Training diverged: the score or the weights are not finite. Lower the learning rate.");
+    if (info.getCandidateStatus() != CandidateStatus.Failed) {
+      fault(result.getScore())
+          .ifPresent(
+              cause -> {
+                info.setCandidateStatus(CandidateStatus.Failed);
+                info.setExceptionStackTrace(cause);
+              });
     }
     if (optimizer != null && trained != null && result.getResultReference() != null) {
       Path file =
@@ -90,6 +92,20 @@ final class CandidateRun implements TaskListener {
       result.setResultReference(new WrappedResult(result.getResultReference(), optimizer, file));
     }
     return result;
+  }
+
+  private Optional<String> fault(@Nullable Double score) {
+    if (trained == null
+        || score == null
+        || !Double.isFinite(score + trained.params().sumNumber().doubleValue())) {
+      return Optional.of(
+          "Training diverged: the score or the weights are not finite. Lower the learning rate.");
+    }
+    return standIn != null && standIn.distance1(trained.params().reshape(standIn.shape())) == 0
+        ? Optional.of(
+            "Early stopping ended before it had scored an epoch, so its best model is the untrained"
+                + " one. Lower the learning rate, or loosen the iteration termination conditions.")
+        : Optional.empty();
   }
 
   /** The saver has no getter for its folder, but names it in its JSON form. */

@@ -47,6 +47,7 @@ import org.deeplearning4j.datasets.iterator.utilty.ListDataSetIterator;
 import org.deeplearning4j.earlystopping.EarlyStoppingConfiguration;
 import org.deeplearning4j.earlystopping.scorecalc.DataSetLossCalculator;
 import org.deeplearning4j.earlystopping.termination.MaxEpochsTerminationCondition;
+import org.deeplearning4j.earlystopping.termination.MaxScoreIterationTerminationCondition;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.conf.inputs.InputType;
@@ -301,6 +302,26 @@ class PcSearchTest {
             PcNetworks.optimizerOf((Model) runner.getResults().get(0).getResultModel())
                 .flatMap(PcOptimizer::inferenceRate))
         .contains(0.5);
+  }
+
+  @Test
+  void aCandidateThatIsStoppedBeforeItsFirstScoreIsNotTheBest() {
+    MultiLayerSpace models =
+        chains(new FixedValue<>(3))
+            .earlyStoppingConfiguration(
+                new EarlyStoppingConfiguration.Builder<MultiLayerNetwork>()
+                    .epochTerminationConditions(new MaxEpochsTerminationCondition(2))
+                    .iterationTerminationConditions(new MaxScoreIterationTerminationCondition(1e-6))
+                    .scoreCalculator(
+                        new DataSetLossCalculator(
+                            new ListDataSetIterator<>(new Rows().testData().next().asList()), true))
+                    .build())
+            .build();
+    IOptimizationRunner runner =
+        new PcOptimizationRunner(
+            search(new RandomSearchGenerator(PcSpace.fixed(UNCONVERGED).over(models)), 1));
+    assertThatThrownBy(runner::execute).hasMessageContaining("untrained");
+    assertThat(runner.bestScore()).isNull();
   }
 
   @Test
