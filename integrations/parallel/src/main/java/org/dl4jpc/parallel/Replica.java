@@ -1,19 +1,30 @@
 package org.dl4jpc.parallel;
 
-import java.util.concurrent.CountDownLatch;
+import java.util.ArrayList;
+import java.util.List;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.optimize.api.BaseTrainingListener;
+import org.deeplearning4j.optimize.api.TrainingListener;
+import org.deeplearning4j.optimize.solvers.BaseOptimizer;
 import org.deeplearning4j.optimize.solvers.accumulation.GradientsAccumulator;
 import org.deeplearning4j.parallelism.ParallelWrapper;
 import org.deeplearning4j.parallelism.trainer.DefaultTrainer;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.internal.guard.WorkerThreads;
+import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.dataset.api.DataSet;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
+import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.shade.guava.util.concurrent.Uninterruptibles;
 
 /** One worker. It averages parameters, or shares gradients if the wrapper has an accumulator. */
 final class Replica extends DefaultTrainer {
   private final PcOptimizer optimizer;
-  private final CountDownLatch copied;
+  private final Crew crew;
   private final @Nullable GradientsAccumulator accumulator;
+  private boolean exchanged;
 
   Replica(
       String wrapperId,
@@ -21,9 +32,9 @@ final class Replica extends DefaultTrainer {
       boolean multiDataSets,
       ParallelWrapper wrapper,
       PcOptimizer optimizer,
-      CountDownLatch copied) {
+      Crew crew) {
     this.optimizer = optimizer;
-    this.copied = copied;
+    this.crew = crew;
     accumulator = wrapper.getGradientsAccumulator();
     uuid = wrapperId + "_thread_" + index;
     threadId = index;
@@ -42,7 +53,7 @@ final class Replica extends DefaultTrainer {
       super.run();
     } finally {
       // A worker that fails while it starts must not keep the others waiting.
-      copied.countDown();
+      crew.copied.countDown();
     }
   }
 
@@ -53,12 +64,74 @@ final class Replica extends DefaultTrainer {
     replicatedModel = optimizer.wrapModel(replicatedModel);
     super.postInit();
     if (accumulator != null) {
+      noteExchanges();
       replicatedModel.getOptimizer().setGradientsAccumulator(accumulator);
       accumulator.touch();
     }
     // The root must not take a step while others still copy it.
-    copied.countDown();
-    Uninterruptibles.awaitUninterruptibly(copied);
+    crew.copied.countDown();
+    Uninterruptibles.awaitUninterruptibly(crew.copied);
+  }
+
+  /** The first listener is called right after the exchange, before another could throw. */
+  private void noteExchanges() {
+    List<TrainingListener> listeners =
+        new ArrayList<>(((PcNetwork) replicatedModel).getListeners());
+    listeners.add(
+        0,
+        new BaseTrainingListener() {
+          @Override
+          public void iterationDone(Model model, int iteration, int epoch) {
+            exchanged = true;
+          }
+        });
+    replicatedModel.setListeners(listeners);
+  }
+
+  @Override
+  protected void fit(DataSet data) {
+    keepingStep(() -> super.fit(data));
+  }
+
+  @Override
+  protected void fit(MultiDataSet data) {
+    keepingStep(() -> super.fit(data));
+  }
+
+  /**
+   * A worker that died would leave the others waiting for its gradient, and the wrapper unusable.
+   */
+  private void keepingStep(Runnable fit) {
+    exchanged = false;
+    try {
+      fit.run();
+    } catch (RuntimeException e) {
+      crew.failure.compareAndSet(null, e);
+      if (accumulator != null && !exchanged) {
+        INDArray parameters = replicatedModel.params();
+        INDArray nothing = Nd4j.zeros(parameters.dataType(), parameters.length());
+        accumulator.storeUpdate(
+            nothing,
+            BaseOptimizer.getIterationCount(replicatedModel),
+            BaseOptimizer.getEpochCount(replicatedModel));
+        accumulator.applyUpdate(
+            replicatedModel.getOptimizer().getStepFunction(), parameters, nothing, true);
+      }
+    }
+  }
+
+  /** Throws a failure once, when no worker is in a step any more. */
+  @Override
+  public void waitTillRunning() {
+    crew.workers.forEach(Replica::awaitMinibatch);
+    RuntimeException failure = crew.failure.getAndSet(null);
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
+  private void awaitMinibatch() {
+    super.waitTillRunning();
   }
 
   @Override

@@ -2,7 +2,6 @@ package org.dl4jpc.parallel;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.concurrent.CountDownLatch;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.WorkspaceMode;
 import org.deeplearning4j.nn.graph.ComputationGraph;
@@ -16,7 +15,7 @@ import org.dl4jpc.optim.PcOptimizer;
 final class ReplicaContext extends DefaultTrainerContext {
   private final PcOptimizer optimizer;
   private final int workers;
-  private CountDownLatch copied = new CountDownLatch(0);
+  private Crew crew = new Crew(0);
 
   ReplicaContext(PcOptimizer optimizer, int workers) {
     this.optimizer = optimizer;
@@ -25,7 +24,7 @@ final class ReplicaContext extends DefaultTrainerContext {
 
   @Override
   public void init(Model model, Object... arguments) {
-    copied = new CountDownLatch(workers);
+    crew = new Crew(workers);
     // The updater must exist before the workers start, for them to copy or share its state.
     requireNonNull(
         model instanceof MultiLayerNetwork chain
@@ -43,6 +42,8 @@ final class ReplicaContext extends DefaultTrainerContext {
       ParallelWrapper wrapper,
       WorkspaceMode mode,
       int averagingFrequency) {
-    return new Replica(uuid, threadId, multiDataSets, wrapper, optimizer, copied);
+    Replica worker = new Replica(uuid, threadId, multiDataSets, wrapper, optimizer, crew);
+    crew.workers.add(worker);
+    return worker;
   }
 }

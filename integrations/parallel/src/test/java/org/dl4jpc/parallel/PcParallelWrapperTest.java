@@ -17,10 +17,12 @@ import org.deeplearning4j.parallelism.ParallelWrapper;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.PcTransferLearningHelper;
 import org.dl4jpc.optim.Rule;
+import org.dl4jpc.optim.report.InferenceException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -105,6 +107,24 @@ class PcParallelWrapperTest {
         .fit(new ExistingDataSetIterator(batches()));
     assertThat(network.getParam("0_W").distance1(first)).isZero();
     assertThat(network.getParam("1_W").distance1(second)).isPositive();
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"AVERAGING", "SHARED_GRADIENTS"})
+  void oneWorkersBadMinibatchIsThrownAndTheWrapperTrainsOn(ParallelWrapper.TrainingMode mode) {
+    MultiLayerNetwork network =
+        UNCONVERGED.wrap(
+            ((MultiLayerNetwork) stock(false, new Sgd(0.1))).convertDataType(DataType.FLOAT));
+    ParallelWrapper wrapper =
+        PcParallelWrapper.adapt(twoWorkers(network).trainingMode(mode).build());
+    List<DataSet> bad = batches();
+    bad.get(3).getFeatures().putScalar(0, Double.NaN);
+    assertThatThrownBy(() -> wrapper.fit(new ExistingDataSetIterator(bad)))
+        .hasCauseInstanceOf(InferenceException.class);
+
+    INDArray before = network.params().dup();
+    wrapper.fit(new ExistingDataSetIterator(batches()));
+    assertThat(network.params().distance1(before)).isFinite().isPositive();
   }
 
   @Test
