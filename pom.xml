@@ -62,6 +62,11 @@
           </exclusion>
         </exclusions>
       </dependency>
+      <dependency>
+        <groupId>org.bytedeco</groupId>
+        <artifactId>cuda-platform-redist</artifactId>
+        <version>11.6-8.3-1.5.7</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
@@ -289,6 +294,17 @@
       <properties>
         <backend>nd4j-cuda-11.6-platform</backend>
       </properties>
+    </profile>
+    <profile>
+      <!-- With cuda: NVIDIA's redistributable libraries, for a machine that has only the driver. -->
+      <id>cuda-runtime</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.bytedeco</groupId>
+          <artifactId>cuda-platform-redist</artifactId>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
     </profile>
     <profile>
       <id>slow</id>

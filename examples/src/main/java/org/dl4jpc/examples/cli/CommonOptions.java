@@ -8,8 +8,6 @@ import java.nio.file.Path;
 import java.util.Optional;
 import org.dl4jpc.examples.data.ImageData;
 import org.jspecify.annotations.Nullable;
-import org.nd4j.linalg.api.ops.executioner.OpExecutioner;
-import org.nd4j.linalg.factory.Nd4j;
 import picocli.CommandLine.Option;
 
 /** The options of every command. */
@@ -31,7 +29,7 @@ final class CommonOptions {
 
   @Option(
       names = "--cuda",
-      description = "Run on an NVIDIA GPU with CUDA 11.6. Never tried on one.")
+      description = "Run on an NVIDIA GPU with CUDA 11, on Linux or Windows. Never tried on one.")
   boolean cuda;
 
   @Option(
@@ -45,17 +43,8 @@ final class CommonOptions {
   /** Refuses bad values, and a backend other than the one asked for, before any work is done. */
   void check() {
     epochs().ifPresent(count -> atLeastOne("--epochs", count));
-    if (cuda && !runsOnGpu()) {
-      throw new IllegalStateException(
-          "No usable CUDA GPU was found, so run without --cuda to train on the CPU.");
-    }
-  }
-
-  private static boolean runsOnGpu() {
-    try {
-      return Nd4j.getExecutioner().type() == OpExecutioner.ExecutionerType.CUDA;
-    } catch (LinkageError | RuntimeException noBackend) {
-      return false;
+    if (cuda) {
+      CudaCheck.requireGpu();
     }
   }
 
