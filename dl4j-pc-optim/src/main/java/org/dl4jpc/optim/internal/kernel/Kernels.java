@@ -1,5 +1,9 @@
 package org.dl4jpc.optim.internal.kernel;
 
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -12,6 +16,8 @@ import org.nd4j.linalg.api.ndarray.INDArray;
  * results the shape of their first tensor, and a result may be one of the operands.
  */
 public interface Kernels {
+  /** What a user is told that they are. */
+  String name();
 
   DataType type();
 
@@ -23,6 +29,18 @@ public interface Kernels {
 
   Scalar scalar();
 
+  /** Runs a few ND4J operations between kernels, in a way that does not slow those after. */
+  default void aside(Runnable operations) {
+    operations.run();
+  }
+
+  /** As {@link #aside}, with a result. */
+  default <T> T askAside(Supplier<T> operations) {
+    List<T> result = new ArrayList<>(1);
+    aside(() -> result.add(operations.get()));
+    return result.get(0);
+  }
+
   /** Copies an array of any type and order. */
   void load(INDArray source, Tensor out);
 
@@ -33,20 +51,44 @@ public interface Kernels {
 
   void copy(Tensor x, Tensor out);
 
+  /** Copies between views of the same sizes, which do not overlap. */
+  void copy(View x, View out);
+
   /** out = a·x + b·y. */
   void combine(double a, Tensor x, double b, Tensor y, Tensor out);
+
+  /** out = x + a·y + (before − after), where the difference is taken first. */
+  void shift(Tensor x, double a, Tensor y, Tensor before, Tensor after, Tensor out);
 
   /** out = x ⊙ y. */
   void multiply(Tensor x, Tensor y, Tensor out);
 
+  /** out += x ⊙ y. */
+  void addProduct(Tensor x, Tensor y, Tensor out);
+
+  /**
+   * out = a b for the matrices in the last two axes, at each place on the others. In every matrix,
+   * one axis has the stride 1.
+   *
+   * @param accumulate whether to add to the result; only for single matrices
+   */
+  void product(View a, View b, boolean accumulate, View out);
+
   /** out = a b, each transposed if asked. The result must have its shape already. */
-  void product(Tensor a, boolean transposeA, Tensor b, boolean transposeB, Tensor out);
+  default void product(Tensor a, boolean transposeA, Tensor b, boolean transposeB, Tensor out) {
+    product(
+        transposeA ? a.asMatrix().transpose() : a.asMatrix(),
+        transposeB ? b.asMatrix().transpose() : b.asMatrix(),
+        false,
+        out.asMatrix());
+  }
 
-  /** out = f(x) and slope = f′(x), for an element-wise f. */
-  void activate(IActivation function, Tensor x, Tensor out, Tensor slope);
+  /** out = f(z) and slope = f′(z), for an element-wise f and z[r, c] = x[r, c] + bias[r]. */
+  void activate(
+      IActivation function, Tensor x, @Nullable Tensor bias, Tensor out, @Nullable Tensor slope);
 
-  /** out[r, c] = scale[r] · x[r, c] + shift[r]. A null scale is 1. */
-  void scaleRows(Tensor x, @Nullable Tensor scale, Tensor shift, Tensor out);
+  /** out[r, c] = scale[r] · x[r, c] + shift[r]. A null scale is 1, and a null shift 0. */
+  void scaleRows(Tensor x, @Nullable Tensor scale, @Nullable Tensor shift, Tensor out);
 
   /** out[r] = Σ x[r, c] · y[r, c]. A null y is 1. The result must have its shape already. */
   void sumRows(Tensor x, @Nullable Tensor y, Tensor out);
@@ -56,16 +98,45 @@ public interface Kernels {
 
   /** Sends an error at scale · standardized back to the input of {@link #standardize}. */
   void standardizeBack(
-      Tensor error, Tensor standardized, Tensor scale, RowStatistics statistics, Tensor out);
+      Tensor error,
+      Tensor standardized,
+      @Nullable Tensor scale,
+      RowStatistics statistics,
+      Tensor out);
 
-  /** Sets out = softmax(logits) − labels, and adds the cross-entropy of the clipped softmax. */
-  void softmaxLoss(Tensor logits, Tensor labels, double clip, Scalar loss, Tensor out);
+  /** The softmax of each column. */
+  void softmax(Tensor logits, Tensor out);
+
+  /** Sends an error at the odds back to the logits of {@link #softmax}. */
+  void softmaxBack(Tensor error, Tensor odds, Tensor out);
+
+  /** Adds −Σ labels · ln(odds), with the odds kept between clip and 1 − clip. */
+  void addCrossEntropy(Tensor odds, Tensor labels, double clip, Scalar loss);
+
+  /** Each element's binary cross-entropy and its slope in the odds, which are clipped likewise. */
+  void binaryEntropy(Tensor odds, Tensor labels, double clip, Tensor losses, Tensor slopes);
+
+  /** out[r, c] = table[r, columns[c]]. The result must have its shape already. */
+  void gather(Tensor table, int[] columns, Tensor out);
+
+  /** The transpose of {@link #gather}: each column of the table is the sum of its errors. */
+  void scatter(Tensor error, int[] columns, Tensor table);
 
   /** out = a · mean / (√(b · square) + epsilon): Adam's direction. */
   void adamDirection(double a, Tensor mean, double b, Tensor square, double epsilon, Tensor out);
 
   Convolver convolver(Window window);
 
-  /** Max pooling, or else averaging over the whole window, padding included. */
-  Pooler pooler(Window window, boolean max);
+  /** Each channel has filters of its own, which follow each other in the weights' rows. */
+  Convolver depthwiseConvolver(Window window, int filtersPerChannel);
+
+  Pooler maxPooler(Window window);
+
+  /** Gives the sum under the window, times a factor. */
+  Pooler sumPooler(Window window, double factor);
+
+  /** Present where one pass over the weights beats DL4J's own updaters. */
+  default Optional<FusedUpdater> updater() {
+    return Optional.empty();
+  }
 }

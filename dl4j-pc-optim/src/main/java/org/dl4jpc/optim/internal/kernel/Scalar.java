@@ -9,6 +9,12 @@ public interface Scalar {
   /** Adds factor · x·y. */
   void addDot(double factor, Tensor x, Tensor y);
 
+  /** Becomes NaN if any element is not finite. It needs no memory of the tensor's size. */
+  void checkFinite(Tensor values);
+
+  /** Adds factor times the sum of a tensor. */
+  void addSum(double factor, Tensor values);
+
   /** Adds factor times the sum of an array. */
   void addSum(double factor, INDArray values);
 

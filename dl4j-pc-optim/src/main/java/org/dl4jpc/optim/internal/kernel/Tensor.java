@@ -6,7 +6,6 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.nio.FloatBuffer;
 import java.util.Arrays;
 import java.util.Optional;
-import org.bytedeco.javacpp.FloatPointer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.util.ArrayUtil;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -25,26 +24,42 @@ import org.nd4j.linalg.indexing.NDArrayIndex;
 public final class Tensor {
   private final DataType type;
   private final int longest;
+  private final int offset;
   private long[] shape = {0};
   private int length;
   private char order = 'c';
-  private @Nullable INDArray storage;
+  private @Nullable Memory memory;
   private @Nullable INDArray flat;
   private @Nullable INDArray exact;
-  private @Nullable FloatPointer pointer;
-  private @Nullable FloatBuffer floats;
 
   /** For {@link Kernels#tensor}, which says how many elements it can handle. */
   public Tensor(DataType type, int longest) {
     this.type = type;
     this.longest = longest;
+    offset = 0;
+  }
+
+  /** It borrows its memory, and so cannot grow. */
+  private Tensor(DataType type, Memory memory, int offset, long[] shape) {
+    this.type = type;
+    this.memory = memory;
+    this.offset = offset;
+    this.shape = shape;
+    length = Math.toIntExact(ArrayUtil.prodLong(shape));
+    longest = length;
   }
 
   /** Reads a contiguous parameter or gradient view as a row-major matrix, without a copy. */
   public static Tensor over(INDArray view, long rows) {
-    Tensor tensor = new Tensor(view.dataType(), Integer.MAX_VALUE);
-    tensor.storage = view.reshape(view.ordering(), new long[] {view.length()});
-    return tensor.resize(view.length() / rows, rows);
+    INDArray vector =
+        view.rank() == 1 ? view : view.reshape(view.ordering(), new long[] {view.length()});
+    return new Tensor(
+        view.dataType(), new Memory(vector), 0, new long[] {view.length() / rows, rows});
+  }
+
+  /** A matrix in its memory, from an element on. It lasts until this tensor grows or is swapped. */
+  public Tensor part(int from, int rows, int columns) {
+    return new Tensor(type, requireNonNull(memory), offset + from, new long[] {columns, rows});
   }
 
   /** Takes a DL4J shape. The contents are then undefined, unless the length is the same. */
@@ -56,30 +71,44 @@ public final class Tensor {
       if (elements > longest) {
         throw new TensorTooLargeException(newShape, longest);
       }
-      if (storage == null || storage.length() < elements) {
-        storage = Nd4j.createUninitializedDetached(type, elements);
-        pointer = null;
-        floats = null;
+      if (memory == null || memory.length < elements) {
+        memory = new Memory(Nd4j.createUninitializedDetached(type, elements));
       }
+      flat = elements == length ? flat : null;
       shape = newShape.clone();
       length = (int) elements;
-      flat = null;
     }
     return this;
   }
 
+  /** Takes another tensor's shape and order. */
+  @CanIgnoreReturnValue
+  public Tensor resizeLike(Tensor other) {
+    order = other.order;
+    return resize(other.shape);
+  }
+
+  /** Takes another tensor's contents without a copy. The other's are then undefined. */
+  public void takeFrom(Tensor other) {
+    resizeLike(other);
+    Memory own = memory;
+    INDArray ownFlat = flat;
+    memory = other.memory;
+    flat = other.flat;
+    other.memory = own;
+    other.flat = ownFlat;
+  }
+
   /** Frees its memory, and leaves no pointer to it. */
   public void release() {
-    if (storage != null) {
-      storage.close();
+    if (memory != null) {
+      memory.array.close();
     }
     shape = new long[] {0};
     length = 0;
-    storage = null;
+    memory = null;
     flat = null;
     exact = null;
-    pointer = null;
-    floats = null;
   }
 
   /** Keeps, until the next write, a copy of the array that its contents were rounded from. */
@@ -92,13 +121,6 @@ public final class Tensor {
   /** The contents before rounding, in DL4J's layout, if large whole numbers were lost. */
   public Optional<INDArray> exact() {
     return Optional.ofNullable(exact);
-  }
-
-  /** Takes another tensor's shape and order. */
-  @CanIgnoreReturnValue
-  public Tensor resizeLike(Tensor other) {
-    order = other.order;
-    return resize(other.shape);
   }
 
   /**
@@ -141,11 +163,35 @@ public final class Tensor {
     return order;
   }
 
+  /** Its memory as a row-major array of these sizes. */
+  public View as(int... sizes) {
+    int[] strides = new int[sizes.length];
+    for (int axis = sizes.length - 1, stride = 1; axis >= 0; stride *= sizes[axis--]) {
+      strides[axis] = stride;
+    }
+    return new View(this, 0, sizes, strides);
+  }
+
+  public View asMatrix() {
+    return as(rows(), columns());
+  }
+
+  /** Its axes in DL4J's order, with the examples first. */
+  public View asLogical() {
+    int[] sizes = ArrayUtil.toInts(shape);
+    int[] strides = new int[sizes.length];
+    strides[0] = 1;
+    for (int axis = sizes.length - 1, stride = sizes[0]; axis > 0; stride *= sizes[axis--]) {
+      strides[axis] = stride;
+    }
+    return new View(this, 0, sizes, strides);
+  }
+
   /** The contents as a vector, in memory order. */
   public INDArray flat() {
     if (flat == null) {
-      INDArray all = requireNonNull(storage);
-      flat = all.length() == length ? all : all.get(NDArrayIndex.interval(0, length));
+      INDArray all = requireNonNull(memory).array;
+      flat = all.length() == length ? all : all.get(NDArrayIndex.interval(offset, offset + length));
     }
     return flat;
   }
@@ -166,24 +212,23 @@ public final class Tensor {
     return flat().reshape('c', stored).permute(axes);
   }
 
-  /** The tensor's one pointer, moved to an element. */
-  public FloatPointer pointer(int offset) {
-    if (pointer == null) {
-      pointer = pointerTo(requireNonNull(storage));
-    }
-    return pointer.position(offset);
+  /** Where a float element lies in host memory. */
+  public long address(long element) {
+    return requireNonNull(memory).address() + (offset + element) * Float.BYTES;
   }
 
   public FloatBuffer floats() {
-    if (floats == null) {
-      floats = pointer(0).asBuffer();
-    }
-    return floats;
+    FloatBuffer all = requireNonNull(memory).floats();
+    return offset == 0 ? all : all.slice(offset, length);
   }
 
-  public static FloatPointer pointerTo(INDArray contiguous) {
-    return new FloatPointer(contiguous.data().addressPointer())
-        .capacity(contiguous.length())
-        .limit(contiguous.length());
+  /** Copies floats to the start of an array. */
+  public void read(int from, float[] target, int count) {
+    requireNonNull(memory).floats().get(offset + from, target, 0, count);
+  }
+
+  /** Copies floats from the start of an array. */
+  public void write(int to, float[] source, int count) {
+    requireNonNull(memory).floats().put(offset + to, source, 0, count);
   }
 }

@@ -1,5 +1,7 @@
 package org.dl4jpc.optim.internal.kernel;
 
+import java.util.stream.IntStream;
+
 /** How a kernel slides over an image. */
 public record Window(Axis vertical, Axis horizontal, boolean sameMode) {
   /** The sliding along one axis. The padding is that before the first pixel. */
@@ -9,16 +11,8 @@ public record Window(Axis vertical, Axis horizontal, boolean sameMode) {
       return position * stride - padding + tap * dilation;
     }
 
-    /** The first output position whose tap is inside the image. */
-    public int firstInside(int tap) {
-      return Math.min(output, Math.max(0, -Math.floorDiv(source(0, tap), stride)));
-    }
-
-    /** One past the last output position whose tap is inside the image. */
-    public int endInside(int tap) {
-      return Math.max(
-          firstInside(tap),
-          Math.min(output, Math.floorDiv(input - 1 - source(0, tap), stride) + 1));
+    private int tapsInside(int position) {
+      return (int) IntStream.range(0, kernel).filter(tap -> inside(source(position, tap))).count();
     }
 
     public boolean inside(int pixel) {
@@ -28,6 +22,19 @@ public record Window(Axis vertical, Axis horizontal, boolean sameMode) {
 
   public int taps() {
     return vertical.kernel() * horizontal.kernel();
+  }
+
+  /** How many taps of each output pixel fall inside the image. */
+  public IntStream tapsInside() {
+    return IntStream.range(0, outputPixels())
+        .map(
+            pixel ->
+                vertical.tapsInside(pixel / horizontal.output())
+                    * horizontal.tapsInside(pixel % horizontal.output()));
+  }
+
+  public int outputPixels() {
+    return vertical.output() * horizontal.output();
   }
 
   public long[] inputShape(int examples, int channels) {
