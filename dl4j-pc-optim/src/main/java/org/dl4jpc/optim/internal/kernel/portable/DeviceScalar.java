@@ -6,64 +6,79 @@ import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.api.ops.impl.reduce.floating.Norm1;
+import org.nd4j.linalg.api.ops.impl.reduce.same.Sum;
+import org.nd4j.linalg.api.ops.impl.reduce3.Dot;
 import org.nd4j.linalg.factory.Nd4j;
-import org.nd4j.linalg.ops.transforms.Transforms;
 
-/** A {@link Scalar} held in an ND4J array. */
+/** A {@link Scalar} whose sums are taken on the device, and whose arithmetic costs no launch. */
 final class DeviceScalar implements Scalar {
-  private final INDArray value = Nd4j.createUninitializedDetached(DataType.DOUBLE, 1).assign(0);
-  private final Runnable onRead;
+  private final Ledger ledger;
+  private double value;
 
-  DeviceScalar(Runnable onRead) {
-    this.onRead = onRead;
+  DeviceScalar(Ledger ledger) {
+    this.ledger = ledger;
   }
 
   @Override
   public void clear() {
-    value.assign(0);
+    ledger.inTurn(() -> value = 0);
   }
 
   @Override
   public void addDot(double factor, Tensor x, Tensor y) {
     try (MemoryWorkspace scratch = Scratch.open()) {
-      addSum(factor, x.flat().castTo(DataType.DOUBLE).mul(y.flat().castTo(DataType.DOUBLE)));
+      // Products of floats would underflow.
+      INDArray left = x.flat().castTo(DataType.DOUBLE);
+      INDArray right = x == y ? left : y.flat().castTo(DataType.DOUBLE);
+      Nd4j.exec(new Dot(left, right, adding(factor), new int[0]));
     }
+  }
+
+  @Override
+  public void checkFinite(Tensor values) {
+    Nd4j.exec(new Norm1(values.flat(), adding(0)));
+  }
+
+  @Override
+  public void addSum(double factor, Tensor values) {
+    addSum(factor, values.flat());
   }
 
   @Override
   public void addSum(double factor, INDArray values) {
     try (MemoryWorkspace scratch = Scratch.open()) {
-      value.addi(values.castTo(DataType.DOUBLE).sum().reshape(1).mul(factor));
+      Nd4j.exec(new Sum(values.castTo(DataType.DOUBLE), adding(factor)));
     }
+  }
+
+  private INDArray adding(double factor) {
+    return ledger.slot(sum -> value += factor * sum);
   }
 
   @Override
   public void add(double factor, Scalar other) {
-    addSum(factor, ((DeviceScalar) other).value);
+    ledger.inTurn(() -> value += factor * ((DeviceScalar) other).value);
   }
 
   @Override
   public void addConstant(double constant) {
-    value.addi(constant);
+    ledger.inTurn(() -> value += constant);
   }
 
   @Override
   public void raiseTo(double factor, Scalar other) {
-    try (MemoryWorkspace scratch = Scratch.open()) {
-      value.assign(Transforms.max(value, ((DeviceScalar) other).value.mul(factor), true));
-    }
+    ledger.inTurn(() -> value = Math.max(value, factor * ((DeviceScalar) other).value));
   }
 
   @Override
   public void flagPositive() {
-    try (MemoryWorkspace scratch = Scratch.open()) {
-      value.assign(value.lte(0).castTo(DataType.DOUBLE).rsubi(1));
-    }
+    ledger.inTurn(() -> value = value <= 0 ? 0 : 1);
   }
 
   @Override
   public double read() {
-    onRead.run();
-    return value.getDouble(0);
+    ledger.settle();
+    return value;
   }
 }

@@ -4,6 +4,7 @@ import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.View;
 import org.dl4jpc.optim.internal.kernel.Window;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -15,7 +16,11 @@ final class PortableConvolver implements Convolver {
   private final Kernels kernels;
   private final Window window;
 
-  PortableConvolver(Kernels kernels, Window window) {
+  private final int filtersPerChannel;
+
+  /** With no filters for each channel, every filter reads all the channels. */
+  PortableConvolver(Kernels kernels, Window window, int filtersPerChannel) {
+    this.filtersPerChannel = filtersPerChannel;
     this.kernels = kernels;
     this.window = window;
   }
@@ -23,12 +28,8 @@ final class PortableConvolver implements Convolver {
   @Override
   public void convolve(Tensor weights, Tensor images, Tensor out) {
     try (MemoryWorkspace scratch = Scratch.open()) {
-      kernels.product(
-          weights,
-          false,
-          unfold(images),
-          false,
-          out.resize(window.outputShape(images.examples(), weights.rows())));
+      out.resize(window.outputShape(images.examples(), weights.rows()));
+      kernels.product(filters(weights), taps(unfold(images)), false, filters(out));
     }
   }
 
@@ -36,10 +37,17 @@ final class PortableConvolver implements Convolver {
   public void sendBack(Tensor weights, Tensor error, Tensor imageError) {
     Window.Axis down = window.vertical();
     Window.Axis across = window.horizontal();
-    int channels = weights.columns() / window.taps();
+    int channels =
+        filtersPerChannel == 0
+            ? weights.columns() / window.taps()
+            : weights.rows() / filtersPerChannel;
     try (MemoryWorkspace scratch = Scratch.open()) {
       INDArray patches = newPatches(channels, error.examples());
-      kernels.product(weights, true, error, false, Tensor.over(patches, weights.columns()));
+      kernels.product(
+          filters(weights).transpose(),
+          filters(error),
+          false,
+          taps(Tensor.over(patches, (long) channels * window.taps())));
       INDArray images =
           Nd4j.create(kernels.type(), window.inputShape(error.examples(), channels), 'c');
       Convolution.col2im(
@@ -60,8 +68,23 @@ final class PortableConvolver implements Convolver {
   @Override
   public void weightGradient(Tensor images, Tensor error, Tensor gradient) {
     try (MemoryWorkspace scratch = Scratch.open()) {
-      kernels.product(error, false, unfold(images), true, gradient);
+      kernels.product(filters(error), taps(unfold(images)).transpose(), false, filters(gradient));
     }
+  }
+
+  private View filters(Tensor byFilter) {
+    return grouped(byFilter, filtersPerChannel);
+  }
+
+  private View taps(Tensor patches) {
+    return grouped(patches, window.taps());
+  }
+
+  /** One matrix or, depthwise, one for each channel. */
+  private View grouped(Tensor matrix, int rowsInGroup) {
+    return filtersPerChannel == 0
+        ? matrix.asMatrix()
+        : matrix.as(matrix.rows() / rowsInGroup, rowsInGroup, matrix.columns());
   }
 
   /** The matrix with a row for each channel and tap, and a column for each position and example. */
@@ -70,7 +93,7 @@ final class PortableConvolver implements Convolver {
     Window.Axis across = window.horizontal();
     INDArray patches = newPatches(images.rows(), images.examples());
     Convolution.im2col(
-        images.logical().dup('c'),
+        images.logical().dup('c').reshape('c', window.inputShape(images.examples(), images.rows())),
         down.kernel(),
         across.kernel(),
         down.stride(),

@@ -1,5 +1,6 @@
 package org.dl4jpc.optim.internal.kernel.portable;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;
 import java.util.List;
 import org.dl4jpc.optim.internal.kernel.Convolver;
@@ -9,12 +10,19 @@ import org.dl4jpc.optim.internal.kernel.RowStatistics;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.View;
 import org.dl4jpc.optim.internal.kernel.Window;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.api.ops.CustomOp;
+import org.nd4j.linalg.api.ops.DynamicCustomOp;
+import org.nd4j.linalg.api.ops.impl.scatter.ScatterUpdate;
+import org.nd4j.linalg.api.ops.impl.transforms.custom.SoftMax;
+import org.nd4j.linalg.api.ops.impl.transforms.pairwise.arithmetic.Axpy;
+import org.nd4j.linalg.api.ops.impl.transforms.same.Negative;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.ops.transforms.Transforms;
 
@@ -23,7 +31,8 @@ public class PortableKernels implements Kernels {
   private final DataType type;
   private final int longestTensor;
   private final List<Tensor> tensors = new ArrayList<>();
-  private long readBacks;
+  private final Ledger ledger = new Ledger();
+  private final Tensor ones;
 
   public PortableKernels(DataType type) {
     this(type, Integer.MAX_VALUE);
@@ -32,11 +41,17 @@ public class PortableKernels implements Kernels {
   protected PortableKernels(DataType type, int longestTensor) {
     this.type = type;
     this.longestTensor = longestTensor;
+    ones = tensor();
   }
 
-  /** How many numbers have been read back from the device. */
+  /** How often the host has waited for the device. */
   public long readBacks() {
-    return readBacks;
+    return ledger.readBacks();
+  }
+
+  @Override
+  public String name() {
+    return "ND4J operations";
   }
 
   @Override
@@ -58,7 +73,7 @@ public class PortableKernels implements Kernels {
 
   @Override
   public Scalar scalar() {
-    return new DeviceScalar(() -> readBacks++);
+    return new DeviceScalar(ledger);
   }
 
   @Override
@@ -94,10 +109,45 @@ public class PortableKernels implements Kernels {
   }
 
   @Override
+  public void copy(View x, View out) {
+    PortableViews.copy(x, out);
+  }
+
+  /** Each launch counts on a GPU, and a scalar operation also uploads its number. */
+  @Override
   public void combine(double a, Tensor x, double b, Tensor y, Tensor out) {
+    INDArray result = out.resizeLike(x).flat();
+    if (b == 0 || x == y) {
+      scale(a + b, x.flat(), result);
+    } else if (a == 1) {
+      addScaled(x.flat(), b, y.flat(), result);
+    } else if (b == 1) {
+      addScaled(y.flat(), a, x.flat(), result);
+    } else if (out == y) {
+      addScaled(scale(b, result, result), a, x.flat(), result);
+    } else {
+      addScaled(scale(a, x.flat(), result), b, y.flat(), result);
+    }
+  }
+
+  @CanIgnoreReturnValue
+  private static INDArray scale(double factor, INDArray x, INDArray result) {
+    if (factor == 1) {
+      return x == result ? x : result.assign(x);
+    }
+    return factor == -1 ? Nd4j.exec(new Negative(x, result)) : x.muli(factor, result);
+  }
+
+  private static void addScaled(INDArray x, double factor, INDArray y, INDArray result) {
+    Nd4j.exec(new Axpy(y, x, result, factor));
+  }
+
+  @Override
+  public void shift(Tensor x, double a, Tensor y, Tensor before, Tensor after, Tensor out) {
     try (MemoryWorkspace scratch = Scratch.open()) {
-      INDArray second = y.flat().mul(b);
-      x.flat().muli(a, out.resizeLike(x).flat()).addi(second);
+      INDArray drift = before.flat().sub(after.flat());
+      combine(1, x, a, y, out);
+      out.flat().addi(drift);
     }
   }
 
@@ -107,40 +157,52 @@ public class PortableKernels implements Kernels {
   }
 
   @Override
-  public void product(Tensor a, boolean transposeA, Tensor b, boolean transposeB, Tensor out) {
-    // BLAS is column-major, where a row-major a b is bᵀaᵀ.
+  public void addProduct(Tensor x, Tensor y, Tensor out) {
     try (MemoryWorkspace scratch = Scratch.open()) {
-      Nd4j.gemm(columnMajor(b), columnMajor(a), columnMajor(out), transposeB, transposeA, 1, 0);
-    }
-  }
-
-  private static INDArray columnMajor(Tensor tensor) {
-    return tensor.flat().reshape('f', tensor.columns(), tensor.rows());
-  }
-
-  @Override
-  public void activate(IActivation function, Tensor x, Tensor out, Tensor slope) {
-    try (MemoryWorkspace scratch = Scratch.open()) {
-      INDArray values = x.flat().dup();
-      slope
-          .resizeLike(x)
-          .flat()
-          .assign(function.backprop(values.dup(), Nd4j.onesLike(values)).getFirst());
-      out.resizeLike(x).flat().assign(function.getActivation(values, true));
+      out.flat().addi(x.flat().mul(y.flat()));
     }
   }
 
   @Override
-  public void scaleRows(Tensor x, @Nullable Tensor scale, Tensor shift, Tensor out) {
+  public void product(View a, View b, boolean accumulate, View out) {
+    PortableViews.product(a, b, accumulate, out);
+  }
+
+  @Override
+  public void activate(
+      IActivation function, Tensor x, @Nullable Tensor bias, Tensor out, @Nullable Tensor slope) {
+    scaleRows(x, null, bias, out);
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      if (slope != null) {
+        copy(out, slope);
+        scale(1, function.backprop(slope.flat(), ones(x.length())).getFirst(), slope.flat());
+      }
+      scale(1, function.getActivation(out.flat(), true), out.flat());
+    }
+  }
+
+  private INDArray ones(int length) {
+    if (ones.length() < length) {
+      ones.resize(length).flat().assign(1);
+    }
+    return ones.part(0, 1, length).flat();
+  }
+
+  @Override
+  public void scaleRows(Tensor x, @Nullable Tensor scale, @Nullable Tensor shift, Tensor out) {
     INDArray result = out.resizeLike(x).matrix();
     INDArray scaled = scale == null ? x.matrix() : x.matrix().muli(column(scale), result);
-    scaled.addi(column(shift), result);
+    if (shift != null) {
+      scaled.addi(column(shift), result);
+    } else if (scale == null && x != out) {
+      copy(x, out);
+    }
   }
 
   @Override
   public void sumRows(Tensor x, @Nullable Tensor y, Tensor out) {
     try (MemoryWorkspace scratch = Scratch.open()) {
-      column(out).assign((y == null ? x.matrix() : x.matrix().mul(y.matrix())).sum(true, 1));
+      (y == null ? x.matrix() : x.matrix().mul(y.matrix())).sum(out.flat(), 1);
     }
   }
 
@@ -158,27 +220,88 @@ public class PortableKernels implements Kernels {
 
   @Override
   public void standardizeBack(
-      Tensor error, Tensor standardized, Tensor scale, RowStatistics statistics, Tensor out) {
+      Tensor error,
+      Tensor standardized,
+      @Nullable Tensor scale,
+      RowStatistics statistics,
+      Tensor out) {
     try (MemoryWorkspace scratch = Scratch.open()) {
       INDArray errors = error.matrix();
       INDArray along = standardized.matrix().mul(errors.mul(standardized.matrix()).mean(true, 1));
+      INDArray inverse = column(statistics.inverseDeviation());
       errors
           .sub(errors.mean(true, 1))
           .subi(along)
           .muli(
-              column(scale).mul(column(statistics.inverseDeviation())),
-              out.resizeLike(error).matrix());
+              scale == null ? inverse : column(scale).mul(inverse), out.resizeLike(error).matrix());
     }
   }
 
   @Override
-  public void softmaxLoss(Tensor logits, Tensor labels, double clip, Scalar loss, Tensor out) {
+  public void softmax(Tensor logits, Tensor out) {
+    Nd4j.exec((CustomOp) new SoftMax(logits.matrix(), out.resizeLike(logits).matrix(), 0));
+  }
+
+  @Override
+  public void softmaxBack(Tensor error, Tensor odds, Tensor out) {
     try (MemoryWorkspace scratch = Scratch.open()) {
-      INDArray odds = Transforms.exp(logits.matrix().sub(logits.matrix().max(true, 0)), false);
-      odds.divi(odds.sum(true, 0));
-      odds.subi(labels.matrix(), out.resizeLike(logits).matrix());
-      INDArray clipped = Transforms.min(Transforms.max(odds, clip, false), 1 - clip, false);
-      loss.addSum(-1, Transforms.log(clipped, false).muli(labels.matrix()));
+      INDArray mean = error.matrix().mul(odds.matrix()).sum(true, 0);
+      error.matrix().subi(mean, out.resizeLike(error).matrix()).muli(odds.matrix());
+    }
+  }
+
+  @Override
+  public void addCrossEntropy(Tensor odds, Tensor labels, double clip, Scalar loss) {
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      loss.addSum(-1, Transforms.log(clipped(odds, clip), false).muli(labels.flat()));
+    }
+  }
+
+  @Override
+  public void binaryEntropy(Tensor odds, Tensor labels, double clip, Tensor losses, Tensor slopes) {
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      INDArray yes = clipped(odds, clip);
+      INDArray no = yes.rsub(1);
+      INDArray truth = labels.flat();
+      yes.sub(truth).divi(yes.mul(no), slopes.resizeLike(odds).flat());
+      Transforms.log(no, false)
+          .muli(truth.sub(1))
+          .subi(Transforms.log(yes, false).muli(truth), losses.resizeLike(odds).flat());
+    }
+  }
+
+  private static INDArray clipped(Tensor odds, double clip) {
+    INDArray result = odds.flat().ulike();
+    Nd4j.exec(
+        DynamicCustomOp.builder("clipbyvalue")
+            .addInputs(odds.flat())
+            .addOutputs(result)
+            .addFloatingPointArguments(clip, 1 - clip)
+            .build());
+    return result;
+  }
+
+  @Override
+  public void gather(Tensor table, int[] columns, Tensor out) {
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      INDArray picked =
+          Nd4j.createUninitialized(type, new long[] {columns.length, table.rows()}, 'c');
+      out.matrix()
+          .transpose()
+          .assign(Nd4j.pullRows(table.matrix().transpose(), picked, 1, columns));
+    }
+  }
+
+  @Override
+  public void scatter(Tensor error, int[] columns, Tensor table) {
+    zero(table);
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      Nd4j.scatterUpdate(
+          ScatterUpdate.UpdateOp.ADD,
+          table.matrix().transpose(),
+          Nd4j.createFromArray(columns),
+          error.matrix().transpose().dup('c'),
+          1);
     }
   }
 
@@ -193,12 +316,22 @@ public class PortableKernels implements Kernels {
 
   @Override
   public Convolver convolver(Window window) {
-    return new PortableConvolver(this, window);
+    return new PortableConvolver(this, window, 0);
   }
 
   @Override
-  public Pooler pooler(Window window, boolean max) {
-    return new PortablePooler(this, window, max);
+  public Convolver depthwiseConvolver(Window window, int filtersPerChannel) {
+    return new PortableConvolver(this, window, filtersPerChannel);
+  }
+
+  @Override
+  public Pooler maxPooler(Window window) {
+    return new PortablePooler(this, window, true, 1);
+  }
+
+  @Override
+  public Pooler sumPooler(Window window, double factor) {
+    return new PortablePooler(this, window, false, factor * window.taps());
   }
 
   private static INDArray column(Tensor vector) {

@@ -1,7 +1,5 @@
 package org.dl4jpc.optim.internal.kernel.portable;
 
-import static java.util.Objects.requireNonNull;
-
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.Scratch;
@@ -21,7 +19,11 @@ final class PortablePooler implements Pooler {
   private final int[] arguments;
   private @Nullable Tensor pooled;
 
-  PortablePooler(Kernels kernels, Window window, boolean max) {
+  private final double factor;
+
+  /** The factor multiplies the maximum, or the average over the whole window. */
+  PortablePooler(Kernels kernels, Window window, boolean max, double factor) {
+    this.factor = Math.abs(factor - 1) < 1e-15 ? 1 : factor;
     this.kernels = kernels;
     this.window = window;
     operation = max ? "maxpool2d" : "avgpool2d";
@@ -47,24 +49,34 @@ final class PortablePooler implements Pooler {
 
   @Override
   public void pool(Tensor images, Tensor out) {
-    pooled = images;
+    pooled = operation.equals("maxpool2d") ? images : null;
     try (MemoryWorkspace scratch = Scratch.open()) {
       run(
           operation,
           window.outputShape(images.examples(), images.rows()),
           out,
-          images.logical().dup('c'));
+          array(images, window.inputShape(images.examples(), images.rows())));
     }
   }
 
   @Override
   public void sendBack(Tensor error, Tensor imageError) {
-    Tensor images = requireNonNull(pooled);
+    long[] shape = window.inputShape(error.examples(), error.rows());
     try (MemoryWorkspace scratch = Scratch.open()) {
-      INDArray errors =
-          error.logical().dup('c').reshape('c', window.outputShape(error.examples(), error.rows()));
-      run(operation + "_bp", images.shape(), imageError, images.logical().dup('c'), errors);
+      // An average's errors do not depend on its images.
+      INDArray images =
+          pooled == null ? Nd4j.create(kernels.type(), shape, 'c') : array(pooled, shape);
+      run(
+          operation + "_bp",
+          shape,
+          imageError,
+          images,
+          array(error, window.outputShape(error.examples(), error.rows())));
     }
+  }
+
+  private static INDArray array(Tensor tensor, long[] shape) {
+    return tensor.logical().dup('c').reshape('c', shape);
   }
 
   private void run(String name, long[] shape, Tensor out, INDArray... inputs) {
@@ -76,5 +88,6 @@ final class PortablePooler implements Pooler {
             .addIntegerArguments(arguments)
             .build());
     kernels.load(result, out);
+    kernels.combine(factor, out, 0, out, out);
   }
 }
