@@ -1,6 +1,6 @@
 package org.dl4jpc.optim.internal.kernel.cpu;
 
-import org.bytedeco.openblas.global.openblas_nolapack;
+import java.lang.ref.Reference;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -11,7 +11,10 @@ final class HostScalar implements Scalar {
   /** OpenBLAS multiplies in floats, so below this a sum may have lost terms to underflow. */
   private static final double LEAST_EXACT_SUM = 1e-24;
 
-  private static final int CHUNK = 2048;
+  /** One chunk's part of a sum. */
+  interface Term {
+    double of(Lane lane, int from, int count);
+  }
 
   private double value;
 
@@ -20,32 +23,66 @@ final class HostScalar implements Scalar {
     value = 0;
   }
 
-  @Override
-  public void addDot(double factor, Tensor x, Tensor y) {
-    // Summing in doubles keeps tiny errors from vanishing, and the energy good to step control's
-    // 1e-5.
-    double sum = openblas_nolapack.cblas_dsdot(x.length(), x.pointer(0), 1, y.pointer(0), 1);
-    boolean outOfRange = !Double.isFinite(sum) || (factor != 0 && Math.abs(sum) < LEAST_EXACT_SUM);
-    value += factor * (outOfRange ? dotInDoubles(x, y) : sum);
-  }
-
-  private static double dotInDoubles(Tensor x, Tensor y) {
-    float[] xs = new float[Math.min(CHUNK, x.length())];
-    float[] ys = new float[xs.length];
+  /** Adds the chunks in their order, whichever threads took them. */
+  static double sumOverChunks(int length, int passes, Term term) {
+    double[] terms = new double[(int) ((length + (Lane.CHUNK - 1L)) / Lane.CHUNK)];
+    Lane.inChunks(
+        length,
+        passes,
+        (lane, from, count) -> terms[from / Lane.CHUNK] = term.of(lane, from, count));
     double sum = 0;
-    for (long from = 0; from < x.length(); from += CHUNK) {
-      int length = (int) Math.min(CHUNK, x.length() - from);
-      x.pointer((int) from).get(xs, 0, length);
-      y.pointer((int) from).get(ys, 0, length);
-      for (int i = 0; i < length; i++) {
-        sum += (double) xs[i] * ys[i];
-      }
+    for (double part : terms) {
+      sum += part;
     }
     return sum;
   }
 
   @Override
+  public void addDot(double factor, Tensor x, Tensor y) {
+    double sum =
+        sumOverChunks(
+            x.length(),
+            1,
+            (lane, from, count) -> OpenBlas.dot(lane, x.address(from), y.address(from), count));
+    boolean outOfRange = !Double.isFinite(sum) || (factor != 0 && Math.abs(sum) < LEAST_EXACT_SUM);
+    value += factor * (outOfRange ? dotInDoubles(x, y) : sum);
+  }
+
+  private static double dotInDoubles(Tensor x, Tensor y) {
+    return sumOverChunks(
+        x.length(),
+        6,
+        (lane, from, count) -> {
+          lane.first.at(x.address(from)).get(lane.a, 0, count);
+          lane.first.at(y.address(from)).get(lane.b, 0, count);
+          double sum = 0;
+          for (int i = 0; i < count; i++) {
+            sum += (double) lane.a[i] * lane.b[i];
+          }
+          return sum;
+        });
+  }
+
+  @Override
+  public void checkFinite(Tensor values) {
+    addDot(0, values, values);
+  }
+
+  @Override
+  public void addSum(double factor, Tensor values) {
+    value += factor * CpuRows.sum(Lane.own(), values.address(0), values.length());
+  }
+
+  @Override
   public void addSum(double factor, INDArray values) {
+    if (CpuKernels.isPlain(values)) {
+      try {
+        addSum(factor, Tensor.over(values, 1));
+      } finally {
+        Reference.reachabilityFence(values);
+      }
+      return;
+    }
     value +=
         factor
             * (values.dataType() == DataType.DOUBLE ? values : values.castTo(DataType.FLOAT))

@@ -1,0 +1,56 @@
+package org.dl4jpc.optim.internal.kernel.cpu;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicIntegerArray;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.nd4j.shade.guava.util.concurrent.Uninterruptibles;
+
+@Timeout(60)
+class TeamTest {
+  private static final Team TEAM = new Team(3);
+
+  @Test
+  void runsEachTaskOnceWhetherHelpersSpinOrSleep() throws InterruptedException {
+    for (int tasks = 1; tasks < 300; tasks++) {
+      AtomicIntegerArray runs = new AtomicIntegerArray(tasks);
+      assertThat(TEAM.tryTogether(tasks, (index, lane) -> runs.incrementAndGet(index))).isTrue();
+      assertThat(IntStream.range(0, tasks).map(runs::get)).containsOnly(1);
+      Thread.sleep(tasks % 50 == 0 ? 2 : 0);
+    }
+  }
+
+  @Test
+  void helpersTakeTasksEachWithALaneOfItsOwn() {
+    CountDownLatch allBegun = new CountDownLatch(3);
+    Set<Lane> lanes = ConcurrentHashMap.newKeySet();
+    TEAM.tryTogether(
+        3,
+        (index, lane) -> {
+          lanes.add(lane);
+          allBegun.countDown();
+          Uninterruptibles.awaitUninterruptibly(allBegun);
+        });
+    assertThat(lanes).hasSize(3);
+  }
+
+  @Test
+  void aTasksFailureReachesTheCallerAndTheTeamWorksOn() {
+    assertThatThrownBy(() -> TEAM.tryTogether(9, (index, lane) -> Objects.checkIndex(index, 8)))
+        .isInstanceOf(IndexOutOfBoundsException.class);
+    AtomicBoolean nested = new AtomicBoolean(true);
+    assertThat(
+            TEAM.tryTogether(
+                1, (index, lane) -> nested.set(TEAM.tryTogether(1, (inner, own) -> {}))))
+        .isTrue();
+    assertThat(nested).isFalse();
+  }
+}
