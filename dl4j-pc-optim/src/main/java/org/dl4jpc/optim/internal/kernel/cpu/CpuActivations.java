@@ -1,122 +1,228 @@
 package org.dl4jpc.optim.internal.kernel.cpu;
 
-import java.util.function.IntConsumer;
-import org.dl4jpc.optim.internal.kernel.Tensor;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.activations.impl.ActivationCube;
+import org.nd4j.linalg.activations.impl.ActivationELU;
 import org.nd4j.linalg.activations.impl.ActivationGELU;
+import org.nd4j.linalg.activations.impl.ActivationHardSigmoid;
+import org.nd4j.linalg.activations.impl.ActivationHardTanH;
+import org.nd4j.linalg.activations.impl.ActivationIdentity;
+import org.nd4j.linalg.activations.impl.ActivationLReLU;
+import org.nd4j.linalg.activations.impl.ActivationMish;
 import org.nd4j.linalg.activations.impl.ActivationReLU;
+import org.nd4j.linalg.activations.impl.ActivationReLU6;
+import org.nd4j.linalg.activations.impl.ActivationRectifiedTanh;
+import org.nd4j.linalg.activations.impl.ActivationSELU;
 import org.nd4j.linalg.activations.impl.ActivationSigmoid;
+import org.nd4j.linalg.activations.impl.ActivationSoftPlus;
+import org.nd4j.linalg.activations.impl.ActivationSoftSign;
+import org.nd4j.linalg.activations.impl.ActivationSwish;
 import org.nd4j.linalg.activations.impl.ActivationTanH;
 
 /**
- * The common activations, each giving its value and its slope.
- *
- * <p>Strict PC takes them again at every step. So they work on cache-sized chunks in plain arrays,
- * in loops that are short and free of branches, which the JIT turns into vector instructions.
+ * DL4J's element-wise activations, with its slopes at their kinks. Each turns a lane's array a into
+ * its values, and writes its slopes to b.
  */
 final class CpuActivations {
-  private static final int CHUNK = 1024;
+  /** One activation on the start of a lane's arrays. */
+  interface Function {
+    void apply(Lane lane, int count);
+  }
 
   /** ND4J's GELU is x · sigmoid(1.702 x). */
   private static final float GELU_GAIN = 1.702f;
 
-  private static final float LARGEST_EXPONENT = 80;
-  private static final int DOUBLINGS = 8;
+  private static final float SELU_SCALE = 1.0507010f;
+  private static final float SELU_ALPHA = 1.6732632f;
 
-  private final float[] values = new float[CHUNK];
-  private final float[] slopes = new float[CHUNK];
+  private static final Map<Class<?>, Function> WITHOUT_SETTINGS =
+      Map.ofEntries(
+          Map.entry(ActivationIdentity.class, (lane, count) -> {}),
+          Map.entry(ActivationSigmoid.class, CpuActivations::sigmoid),
+          Map.entry(ActivationTanH.class, CpuActivations::tanh),
+          Map.entry(ActivationSwish.class, (lane, count) -> gated(1, lane, count)),
+          Map.entry(ActivationReLU6.class, CpuActivations::relu6),
+          Map.entry(ActivationHardTanH.class, (lane, count) -> ramp(1, 1, 0, lane, count)),
+          Map.entry(
+              ActivationHardSigmoid.class, (lane, count) -> ramp(2.5f, 0.2f, 0.5f, lane, count)),
+          Map.entry(ActivationSELU.class, CpuActivations::selu),
+          Map.entry(ActivationSoftSign.class, CpuActivations::softSign),
+          Map.entry(ActivationSoftPlus.class, CpuActivations::softPlus),
+          Map.entry(ActivationMish.class, CpuActivations::mish),
+          Map.entry(ActivationRectifiedTanh.class, CpuActivations::rectifiedTanh),
+          Map.entry(ActivationCube.class, CpuActivations::cube));
 
-  /** Applies the function if it is one of those known here, and tells whether it was. */
-  boolean apply(IActivation function, Tensor x, Tensor out, Tensor slope) {
-    IntConsumer onChunk = kernelFor(function);
-    for (int from = 0; onChunk != null && from < x.length(); from += CHUNK) {
-      int length = Math.min(CHUNK, x.length() - from);
-      x.floats().get(from, values, 0, length);
-      onChunk.accept(length);
-      out.floats().put(from, values, 0, length);
-      slope.floats().put(from, slopes, 0, length);
-    }
-    return onChunk != null;
-  }
+  private CpuActivations() {}
 
-  private @Nullable IntConsumer kernelFor(IActivation function) {
+  /** Null for one that is left to ND4J. */
+  static @Nullable Function of(IActivation function) {
     Class<?> type = function.getClass();
-    if (type == ActivationReLU.class && isPlain((ActivationReLU) function)) {
-      return this::relu;
+    if (type == ActivationReLU.class) {
+      ActivationReLU relu = (ActivationReLU) function;
+      boolean plain =
+          relu.getMax() == null && relu.getThreshold() == null && relu.getNegativeSlope() == null;
+      return plain ? CpuActivations::relu : null;
+    }
+    if (type == ActivationLReLU.class) {
+      return (lane, count) -> leaky((float) ((ActivationLReLU) function).getAlpha(), lane, count);
+    }
+    if (type == ActivationELU.class && ((ActivationELU) function).getAlpha() == 1) {
+      return CpuActivations::elu;
     }
     if (type == ActivationGELU.class && !((ActivationGELU) function).isPrecise()) {
-      return this::gelu;
+      return (lane, count) -> gated(GELU_GAIN, lane, count);
     }
-    if (type == ActivationSigmoid.class) {
-      return this::sigmoid;
-    }
-    return type == ActivationTanH.class ? this::tanh : null;
+    return WITHOUT_SETTINGS.get(type);
   }
 
-  private static boolean isPlain(ActivationReLU relu) {
-    return relu.getMax() == null && relu.getThreshold() == null && relu.getNegativeSlope() == null;
-  }
-
-  private void relu(int length) {
-    for (int i = 0; i < length; i++) {
+  private static void relu(Lane lane, int count) {
+    float[] values = lane.a;
+    float[] slopes = lane.b;
+    for (int i = 0; i < count; i++) {
       values[i] = Math.max(values[i], 0);
     }
-    for (int i = 0; i < length; i++) {
-      // Two multiplications lift even the smallest positive float above 1.
+    for (int i = 0; i < count; i++) {
       slopes[i] = Math.min(values[i] * 0x1p100f * 0x1p100f, 1);
     }
   }
 
-  private void sigmoid(int length) {
-    expm1IntoSlopes(-1, length);
-    for (int i = 0; i < length; i++) {
-      float value = 1 / (2 + slopes[i]);
-      values[i] = value;
-      slopes[i] = value * (1 - value);
+  private static void leaky(float alpha, Lane lane, int count) {
+    Loops.step(-1, lane.a, 0, lane.b, count);
+    Loops.affine(alpha - 1, lane.b, 1, lane.b, count);
+    Loops.multiply(lane.a, lane.b, count);
+  }
+
+  private static void relu6(Lane lane, int count) {
+    Loops.step(1, lane.a, 0, lane.b, count);
+    Loops.step(-1, lane.a, 6, lane.c, count);
+    Loops.multiply(lane.b, lane.c, count);
+    Loops.clamp(0, lane.a, 6, lane.a, count);
+  }
+
+  /** gain · x + shift between −edge and edge, and level beyond. */
+  private static void ramp(float edge, float gain, float shift, Lane lane, int count) {
+    magnitudes(lane.a, lane.b, count);
+    Loops.step(1, lane.b, edge, lane.b, count);
+    Loops.affine(-gain, lane.b, gain, lane.b, count);
+    Loops.clamp(-edge, lane.a, edge, lane.a, count);
+    Loops.affine(gain, lane.a, shift, lane.a, count);
+  }
+
+  private static void sigmoid(Lane lane, int count) {
+    float[] values = lane.a;
+    float[] slopes = lane.b;
+    Loops.sigmoid(1, values, values, count);
+    for (int i = 0; i < count; i++) {
+      slopes[i] = values[i] * (1 - values[i]);
     }
   }
 
-  private void tanh(int length) {
-    expm1IntoSlopes(2, length);
-    for (int i = 0; i < length; i++) {
+  private static void tanh(Lane lane, int count) {
+    float[] values = lane.a;
+    float[] slopes = lane.b;
+    Loops.expm1(2, values, slopes, count);
+    for (int i = 0; i < count; i++) {
       float value = slopes[i] / (2 + slopes[i]);
       values[i] = value;
       slopes[i] = 1 - value * value;
     }
   }
 
-  private void gelu(int length) {
-    expm1IntoSlopes(-GELU_GAIN, length);
-    for (int i = 0; i < length; i++) {
-      slopes[i] = 1 / (2 + slopes[i]);
-      values[i] *= slopes[i];
-    }
-    for (int i = 0; i < length; i++) {
-      slopes[i] += GELU_GAIN * values[i] * (1 - slopes[i]);
+  private static void rectifiedTanh(Lane lane, int count) {
+    Loops.step(1, lane.a, 0, lane.c, count);
+    tanh(lane, count);
+    Loops.multiply(lane.a, lane.c, count);
+    Loops.multiply(lane.b, lane.c, count);
+  }
+
+  /** x · sigmoid(gain · x). */
+  private static void gated(float gain, Lane lane, int count) {
+    float[] values = lane.a;
+    float[] slopes = lane.b;
+    Loops.sigmoid(gain, values, slopes, count);
+    Loops.multiply(values, slopes, count);
+    for (int i = 0; i < count; i++) {
+      slopes[i] += gain * values[i] * (1 - slopes[i]);
     }
   }
 
-  /**
-   * u = exp(gain · x) − 1: a series at a small fraction of the argument, then u ← u(2 + u) to
-   * double it.
-   */
-  private void expm1IntoSlopes(float gain, int length) {
-    for (int i = 0; i < length; i++) {
-      slopes[i] =
-          Math.max(-LARGEST_EXPONENT, Math.min(LARGEST_EXPONENT, gain * values[i]))
-              * (1f / (1 << DOUBLINGS));
+  private static void elu(Lane lane, int count) {
+    exponentialBelowZero(1, 1, lane, count);
+    Loops.affine(1, lane.b, 1, lane.b, count);
+  }
+
+  private static void selu(Lane lane, int count) {
+    float below = SELU_SCALE * SELU_ALPHA;
+    Loops.step(1, lane.a, 0, lane.c, count);
+    exponentialBelowZero(SELU_SCALE, below, lane, count);
+    Loops.affine(below, lane.b, below, lane.b, count);
+    Loops.combine(1, lane.b, SELU_SCALE - below, lane.c, count);
+  }
+
+  /** Leaves b = exp(min(x, 0)) − 1, and a = above · max(x, 0) + below · b. */
+  private static void exponentialBelowZero(float above, float below, Lane lane, int count) {
+    Loops.clamp(Float.NEGATIVE_INFINITY, lane.a, 0, lane.b, count);
+    Loops.expm1(1, lane.b, lane.b, count);
+    Loops.clamp(0, lane.a, Float.POSITIVE_INFINITY, lane.a, count);
+    Loops.combine(above, lane.a, below, lane.b, count);
+  }
+
+  private static void softSign(Lane lane, int count) {
+    float[] values = lane.a;
+    float[] slopes = lane.b;
+    for (int i = 0; i < count; i++) {
+      slopes[i] = 1 / (1 + Math.abs(values[i]));
     }
-    for (int i = 0; i < length; i++) {
-      float y = slopes[i];
-      slopes[i] =
-          y + y * y * (1f / 2 + y * (1f / 6 + y * (1f / 24 + y * (1f / 120 + y * (1f / 720)))));
+    Loops.multiply(values, slopes, count);
+    Loops.multiply(slopes, slopes, count);
+  }
+
+  /** max(x, 0) + ln(1 + u) for u = exp(−|x|), by the series of 2 artanh(u / (2 + u)). */
+  private static void softPlus(Lane lane, int count) {
+    float[] ratios = lane.c;
+    float[] series = lane.d;
+    Loops.sigmoid(1, lane.a, lane.b, count);
+    magnitudes(lane.a, ratios, count);
+    Loops.decay(ratios, ratios, count);
+    for (int i = 0; i < count; i++) {
+      ratios[i] /= 2 + ratios[i];
     }
-    for (int pass = 0; pass < DOUBLINGS / 2; pass++) {
-      for (int i = 0; i < length; i++) {
-        float once = slopes[i] * (2 + slopes[i]);
-        slopes[i] = once * (2 + once);
-      }
+    for (int i = 0; i < count; i++) {
+      float s = ratios[i] * ratios[i];
+      series[i] = 2 + s * (2f / 3 + s * (2f / 5 + s * (2f / 7 + s * (2f / 9 + s * (2f / 11)))));
+    }
+    Loops.clamp(0, lane.a, Float.POSITIVE_INFINITY, lane.a, count);
+    Loops.addProduct(ratios, series, lane.a, count);
+  }
+
+  /** x · t for t = tanh(softplus x), which is (1 − q²) / (1 + q²) for q = sigmoid(−x). */
+  private static void mish(Lane lane, int count) {
+    float[] values = lane.a;
+    float[] gates = lane.b;
+    float[] tanhs = lane.c;
+    Loops.sigmoid(1, values, gates, count);
+    for (int i = 0; i < count; i++) {
+      float numerator = gates[i] * (2 - gates[i]);
+      tanhs[i] = numerator / (2 - numerator);
+    }
+    for (int i = 0; i < count; i++) {
+      gates[i] = tanhs[i] + values[i] * gates[i] * (1 - tanhs[i] * tanhs[i]);
+    }
+    Loops.multiply(values, tanhs, count);
+  }
+
+  private static void cube(Lane lane, int count) {
+    System.arraycopy(lane.a, 0, lane.b, 0, count);
+    Loops.multiply(lane.b, lane.a, count);
+    Loops.multiply(lane.a, lane.b, count);
+    Loops.affine(3, lane.b, 0, lane.b, count);
+  }
+
+  private static void magnitudes(float[] x, float[] out, int count) {
+    for (int i = 0; i < count; i++) {
+      out[i] = Math.abs(x[i]);
     }
   }
 }

@@ -2,39 +2,45 @@ package org.dl4jpc.optim.internal.kernel.cpu;
 
 import java.lang.ref.Reference;
 import java.nio.FloatBuffer;
+import java.util.Optional;
 import org.dl4jpc.optim.internal.kernel.Convolver;
+import org.dl4jpc.optim.internal.kernel.FusedUpdater;
 import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.View;
 import org.dl4jpc.optim.internal.kernel.Window;
 import org.dl4jpc.optim.internal.kernel.portable.PortableKernels;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.common.util.ArrayUtil;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.api.shape.Shape;
 import org.nd4j.linalg.factory.Nd4j;
 
-/** Kernels for floats in host memory: direct BLAS calls, and loops that make one pass. */
+/** Kernels for floats in host memory: direct matrix products, and fused loops on every core. */
 public final class CpuKernels extends PortableKernels {
-  private static final int TRANSPOSE_TILE = 32;
-
-  private static final int CHUNK = 2048;
-
   /** A Java buffer ends at 2 GiB. */
-  private static final int LONGEST_BUFFER = Integer.MAX_VALUE / Float.BYTES;
+  static final int LONGEST_BUFFER = Integer.MAX_VALUE / Float.BYTES;
 
-  private final Tensor patches = tensor();
-  private final CpuActivations activations = new CpuActivations();
+  private final Gemm gemm;
+  private final Tensor partialSums = tensor();
 
-  /** The JIT vectorises loops over arrays but not over buffers, which is worth two copies. */
-  private final float[] left = new float[CHUNK];
-
-  private final float[] right = new float[CHUNK];
-
+  /** On the fastest product that the class path has. */
   public CpuKernels() {
+    this(Gemms.BEST);
+  }
+
+  public CpuKernels(Gemm gemm) {
     super(DataType.FLOAT, LONGEST_BUFFER);
+    this.gemm = gemm;
+  }
+
+  @Override
+  public String name() {
+    return "CPU, on " + gemm.name();
   }
 
   @Override
@@ -43,20 +49,35 @@ public final class CpuKernels extends PortableKernels {
   }
 
   @Override
+  public void aside(Runnable operations) {
+    OpenMp.onThisThreadAlone(operations);
+  }
+
+  /** Whether an array is floats without gaps, in either order. */
+  static boolean isPlain(INDArray array) {
+    return array.dataType() == DataType.FLOAT
+        && array.rank() > 0
+        && array.length() <= LONGEST_BUFFER
+        && Shape.hasDefaultStridesForShape(array);
+  }
+
+  private static View viewOf(INDArray plain) {
+    return new View(
+        Tensor.over(plain, 1),
+        0,
+        ArrayUtil.toInts(plain.shape()),
+        ArrayUtil.toInts(plain.stride()));
+  }
+
+  @Override
   public void load(INDArray source, Tensor out) {
-    if (source.dataType() != DataType.FLOAT
-        || source.ordering() != 'c'
-        || !Shape.hasDefaultStridesForShape(source)) {
-      super.load(source, out);
+    if (!isPlain(source)) {
+      aside(() -> super.load(source, out));
       return;
     }
-    out.resize(source.shape()).setOrder('c');
+    out.resize(source.shape()).setOrder(source.ordering());
     try {
-      transpose(
-          Tensor.pointerTo(source).asBuffer(),
-          out.examples(),
-          out.length() / out.examples(),
-          out.floats());
+      copy(viewOf(source), out.asLogical());
     } finally {
       Reference.reachabilityFence(source);
     }
@@ -64,89 +85,133 @@ public final class CpuKernels extends PortableKernels {
 
   @Override
   public INDArray toArray(Tensor source) {
-    if (source.order() != 'c') {
-      return super.toArray(source);
-    }
-    INDArray array = Nd4j.createUninitialized(DataType.FLOAT, source.shape(), 'c');
-    transpose(
-        source.floats(),
-        source.length() / source.examples(),
-        source.examples(),
-        Tensor.pointerTo(array).asBuffer());
+    INDArray array = Nd4j.createUninitialized(DataType.FLOAT, source.shape(), source.order());
+    copy(source.asLogical(), viewOf(array));
     return array;
-  }
-
-  private static void transpose(FloatBuffer source, int rows, int columns, FloatBuffer target) {
-    for (int first = 0; first < rows; first += TRANSPOSE_TILE) {
-      int end = Math.min(rows, first + TRANSPOSE_TILE);
-      for (int column = 0; column < columns; column++) {
-        for (int row = first; row < end; row++) {
-          target.put(column * rows + row, source.get(row * columns + column));
-        }
-      }
-    }
   }
 
   @Override
   public void zero(Tensor out) {
-    Blas.zeroRun(out, 0, out.length());
+    Lane.inChunks(
+        out.length(), 1, (lane, from, count) -> CpuCopies.zero(out.floats(), from, count));
   }
 
   @Override
   public void copy(Tensor x, Tensor out) {
-    out.resizeLike(x).floats().put(0, x.floats(), 0, x.length());
+    FloatBuffer target = out.resizeLike(x).floats();
+    FloatBuffer source = x.floats();
+    Lane.inChunks(x.length(), 1, (lane, from, count) -> target.put(from, source, from, count));
+  }
+
+  @Override
+  public void copy(View x, View out) {
+    CpuCopies.copy(x, out);
   }
 
   @Override
   public void combine(double a, Tensor x, double b, Tensor y, Tensor out) {
     out.resizeLike(x);
-    for (int from = 0; from < x.length(); from += CHUNK) {
-      int length = Math.min(CHUNK, x.length() - from);
-      x.floats().get(from, left, 0, length);
-      y.floats().get(from, right, 0, length);
-      combineChunk((float) a, left, (float) b, right, length);
-      out.floats().put(from, left, 0, length);
-    }
+    Lane.inChunks(
+        x.length(),
+        1,
+        (lane, from, count) -> {
+          x.read(from, lane.a, count);
+          if (x != y) {
+            y.read(from, lane.b, count);
+          }
+          Loops.combine((float) a, lane.a, (float) b, x == y ? lane.a : lane.b, count);
+          out.write(from, lane.a, count);
+        });
   }
 
-  private static void combineChunk(float a, float[] xs, float b, float[] ys, int length) {
-    for (int i = 0; i < length; i++) {
-      xs[i] = a * xs[i] + b * ys[i];
-    }
+  @Override
+  public void shift(Tensor x, double a, Tensor y, Tensor before, Tensor after, Tensor out) {
+    out.resizeLike(x);
+    Lane.inChunks(
+        x.length(),
+        2,
+        (lane, from, count) -> {
+          x.read(from, lane.a, count);
+          y.read(from, lane.b, count);
+          Loops.combine(1, lane.a, (float) a, lane.b, count);
+          before.read(from, lane.b, count);
+          after.read(from, lane.c, count);
+          Loops.combine(1, lane.b, -1, lane.c, count);
+          Loops.combine(1, lane.a, 1, lane.b, count);
+          out.write(from, lane.a, count);
+        });
   }
 
   @Override
   public void multiply(Tensor x, Tensor y, Tensor out) {
-    FloatBuffer xs = x.floats();
-    FloatBuffer ys = y.floats();
-    FloatBuffer results = out.resizeLike(x).floats();
-    for (int i = 0, length = x.length(); i < length; i++) {
-      results.put(i, xs.get(i) * ys.get(i));
+    out.resizeLike(x);
+    Lane.inChunks(
+        x.length(),
+        1,
+        (lane, from, count) -> {
+          x.read(from, lane.a, count);
+          y.read(from, lane.b, count);
+          Loops.multiply(lane.a, lane.b, count);
+          out.write(from, lane.a, count);
+        });
+  }
+
+  @Override
+  public void addProduct(Tensor x, Tensor y, Tensor out) {
+    Lane.inChunks(
+        x.length(),
+        1,
+        (lane, from, count) -> {
+          x.read(from, lane.a, count);
+          y.read(from, lane.b, count);
+          out.read(from, lane.c, count);
+          Loops.addProduct(lane.a, lane.b, lane.c, count);
+          out.write(from, lane.c, count);
+        });
+  }
+
+  @Override
+  public void product(View a, View b, boolean accumulate, View out) {
+    CpuProducts.multiply(gemm, a, b, accumulate, out);
+  }
+
+  @Override
+  public void activate(
+      IActivation function, Tensor x, @Nullable Tensor bias, Tensor out, @Nullable Tensor slope) {
+    CpuActivations.Function known = CpuActivations.of(function);
+    if (known == null) {
+      aside(() -> super.activate(function, x, bias, out, slope));
+      return;
     }
+    out.resizeLike(x);
+    Tensor slopes = slope == null ? null : slope.resizeLike(x);
+    Lane.inChunks(
+        x.length(),
+        4,
+        (lane, from, count) -> {
+          x.read(from, lane.a, count);
+          if (bias != null) {
+            CpuRows.scaleChunk(lane.a, from, count, x.columns(), null, bias);
+          }
+          known.apply(lane, count);
+          out.write(from, lane.a, count);
+          if (slopes != null) {
+            slopes.write(from, lane.b, count);
+          }
+        });
   }
 
   @Override
-  public void product(Tensor a, boolean transposeA, Tensor b, boolean transposeB, Tensor out) {
-    Blas.product(
-        out.rows(),
-        out.columns(),
-        transposeA ? a.rows() : a.columns(),
-        Blas.Block.whole(a, transposeA),
-        Blas.Block.whole(b, transposeB),
-        false,
-        Blas.Block.whole(out, false));
-  }
-
-  @Override
-  public void activate(IActivation function, Tensor x, Tensor out, Tensor slope) {
-    if (!activations.apply(function, x, out.resizeLike(x), slope.resizeLike(x))) {
-      super.activate(function, x, out, slope);
-    }
-  }
-
-  @Override
-  public void scaleRows(Tensor x, @Nullable Tensor scale, Tensor shift, Tensor out) {
-    CpuRows.scale(x, scale, shift, out.resizeLike(x));
+  public void scaleRows(Tensor x, @Nullable Tensor scale, @Nullable Tensor shift, Tensor out) {
+    out.resizeLike(x);
+    Lane.inChunks(
+        x.length(),
+        2,
+        (lane, from, count) -> {
+          x.read(from, lane.a, count);
+          CpuRows.scaleChunk(lane.a, from, count, x.columns(), scale, shift);
+          out.write(from, lane.a, count);
+        });
   }
 
   @Override
@@ -161,38 +226,42 @@ public final class CpuKernels extends PortableKernels {
 
   @Override
   public void standardizeBack(
-      Tensor error, Tensor standardized, Tensor scale, RowStatistics statistics, Tensor out) {
+      Tensor error,
+      Tensor standardized,
+      @Nullable Tensor scale,
+      RowStatistics statistics,
+      Tensor out) {
     CpuRows.standardizeBack(error, standardized, scale, statistics, out.resizeLike(error));
   }
 
   @Override
-  public void softmaxLoss(Tensor logits, Tensor labels, double clip, Scalar loss, Tensor out) {
-    FloatBuffer scores = logits.floats();
-    FloatBuffer targets = labels.floats();
-    FloatBuffer results = out.resizeLike(logits).floats();
-    int length = logits.length();
-    int examples = logits.columns();
-    double entropy = 0;
-    for (int example = 0; example < examples; example++) {
-      float highest = Float.NEGATIVE_INFINITY;
-      for (int i = example; i < length; i += examples) {
-        highest = Math.max(highest, scores.get(i));
-      }
-      double total = 0;
-      for (int i = example; i < length; i += examples) {
-        results.put(i, (float) Math.exp(scores.get(i) - highest));
-        total += results.get(i);
-      }
-      for (int i = example; i < length; i += examples) {
-        double odds = results.get(i) / total;
-        float target = targets.get(i);
-        results.put(i, (float) (odds - target));
-        if (target != 0) {
-          entropy -= target * Math.log(Math.min(Math.max(odds, clip), 1 - clip));
-        }
-      }
-    }
-    loss.addConstant(entropy);
+  public void softmax(Tensor logits, Tensor out) {
+    CpuOdds.softmax(logits, out.resizeLike(logits));
+  }
+
+  @Override
+  public void softmaxBack(Tensor error, Tensor odds, Tensor out) {
+    CpuOdds.softmaxBack(error, odds, out.resizeLike(error));
+  }
+
+  @Override
+  public void addCrossEntropy(Tensor odds, Tensor labels, double clip, Scalar loss) {
+    loss.addConstant(CpuOdds.crossEntropy(odds, labels, clip));
+  }
+
+  @Override
+  public void binaryEntropy(Tensor odds, Tensor labels, double clip, Tensor losses, Tensor slopes) {
+    CpuOdds.binaryEntropy(odds, labels, clip, losses.resizeLike(odds), slopes.resizeLike(odds));
+  }
+
+  @Override
+  public void gather(Tensor table, int[] columns, Tensor out) {
+    CpuRows.gather(table, columns, out);
+  }
+
+  @Override
+  public void scatter(Tensor error, int[] columns, Tensor table) {
+    CpuRows.scatter(error, columns, table);
   }
 
   @Override
@@ -201,18 +270,38 @@ public final class CpuKernels extends PortableKernels {
     FloatBuffer means = mean.floats();
     FloatBuffer squares = square.floats();
     FloatBuffer results = out.resizeLike(mean).floats();
-    for (int i = 0, length = mean.length(); i < length; i++) {
-      results.put(i, (float) (a * means.get(i) / (Math.sqrt(b * squares.get(i)) + epsilon)));
-    }
+    Lane.inChunks(
+        mean.length(),
+        16,
+        (lane, from, count) -> {
+          for (int i = from; i < from + count; i++) {
+            results.put(i, (float) (a * means.get(i) / (Math.sqrt(b * squares.get(i)) + epsilon)));
+          }
+        });
   }
 
   @Override
   public Convolver convolver(Window window) {
-    return new CpuConvolver(window, patches);
+    return new CpuConvolver(window, gemm, partialSums);
   }
 
   @Override
-  public Pooler pooler(Window window, boolean max) {
-    return new CpuPooler(window, max);
+  public Convolver depthwiseConvolver(Window window, int filtersPerChannel) {
+    return new CpuDepthwiseConvolver(window, filtersPerChannel);
+  }
+
+  @Override
+  public Pooler maxPooler(Window window) {
+    return new CpuMaxPooler(window);
+  }
+
+  @Override
+  public Pooler sumPooler(Window window, double factor) {
+    return new CpuSumPooler(window, (float) factor);
+  }
+
+  @Override
+  public Optional<FusedUpdater> updater() {
+    return Optional.of(new CpuUpdater());
   }
 }

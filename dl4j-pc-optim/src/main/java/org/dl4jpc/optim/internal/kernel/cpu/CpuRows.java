@@ -1,83 +1,165 @@
 package org.dl4jpc.optim.internal.kernel.cpu;
 
 import java.nio.FloatBuffer;
-import org.bytedeco.openblas.global.openblas_nolapack;
+import java.util.Arrays;
+import org.bytedeco.javacpp.FloatPointer;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.jspecify.annotations.Nullable;
 
 /** The CPU kernels that treat each row, a feature or channel, by itself. */
 final class CpuRows {
+  private static final FloatPointer ONES = ones();
+
   private CpuRows() {}
 
-  static void scale(Tensor x, @Nullable Tensor scale, Tensor shift, Tensor out) {
-    int columns = x.columns();
-    for (int row = 0; row < x.rows(); row++) {
-      float factor = scale == null ? 1 : scale.floats().get(row);
-      scaleRun(x.floats(), factor, shift.floats().get(row), out.floats(), row * columns, columns);
+  private static FloatPointer ones() {
+    float[] ones = new float[Lane.CHUNK];
+    Arrays.fill(ones, 1);
+    return new FloatPointer(ones);
+  }
+
+  /** Scales and shifts a chunk that was read from an element on, each part as its row says. */
+  static void scaleChunk(
+      float[] chunk,
+      int from,
+      int count,
+      int columns,
+      @Nullable Tensor scale,
+      @Nullable Tensor shift) {
+    FloatBuffer scales = scale == null ? null : scale.floats();
+    FloatBuffer shifts = shift == null ? null : shift.floats();
+    for (int row = from / columns, start = 0; start < count; row++) {
+      int end = Math.min(count, (row + 1) * columns - from);
+      float factor = scales == null ? 1 : scales.get(row);
+      float offset = shifts == null ? 0 : shifts.get(row);
+      for (int i = start; i < end; i++) {
+        chunk[i] = factor * chunk[i] + offset;
+      }
+      start = end;
     }
   }
 
   static void sum(Tensor x, @Nullable Tensor y, Tensor out) {
-    for (int row = 0; row < x.rows(); row++) {
-      out.floats().put(row, (float) (y == null ? sum(x, row) : dot(x, y, row)));
-    }
+    FloatBuffer sums = out.floats();
+    eachRow(
+        x,
+        1,
+        (row, lane) ->
+            sums.put(row, (float) (y == null ? sum(lane, x, row) : dot(lane, x, y, row))));
   }
 
   static void standardize(Tensor x, double epsilon, RowStatistics statistics, Tensor out) {
     int columns = x.columns();
-    for (int row = 0; row < x.rows(); row++) {
-      float mean = (float) (sum(x, row) / columns);
-      scaleRun(x.floats(), 1, -mean, out.floats(), row * columns, columns);
-      double variance = dot(out, out, row) / columns;
-      float inverse = (float) (1 / Math.sqrt(variance + epsilon));
-      scaleRun(out.floats(), inverse, 0, out.floats(), row * columns, columns);
-      statistics.mean().floats().put(row, mean);
-      statistics.variance().floats().put(row, (float) variance);
-      statistics.inverseDeviation().floats().put(row, inverse);
-    }
+    eachRow(
+        x,
+        4,
+        (row, lane) -> {
+          float mean = (float) (sum(lane, x, row) / columns);
+          scaleRow(lane, x, row, 1, -mean, out);
+          double variance = dot(lane, out, out, row) / columns;
+          float inverse = (float) (1 / Math.sqrt(variance + epsilon));
+          scaleRow(lane, out, row, inverse, 0, out);
+          statistics.mean().floats().put(row, mean);
+          statistics.variance().floats().put(row, (float) variance);
+          statistics.inverseDeviation().floats().put(row, inverse);
+        });
   }
 
   static void standardizeBack(
-      Tensor error, Tensor standardized, Tensor scale, RowStatistics statistics, Tensor out) {
-    FloatBuffer errors = error.floats();
-    FloatBuffer values = standardized.floats();
-    FloatBuffer results = out.floats();
+      Tensor error,
+      Tensor standardized,
+      @Nullable Tensor scale,
+      RowStatistics statistics,
+      Tensor out) {
     int columns = error.columns();
-    for (int row = 0; row < error.rows(); row++) {
-      float mean = (float) (sum(error, row) / columns);
-      float along = (float) (dot(error, standardized, row) / columns);
-      float factor = scale.floats().get(row) * statistics.inverseDeviation().floats().get(row);
-      for (int i = row * columns, end = i + columns; i < end; i++) {
-        results.put(i, factor * (errors.get(i) - mean - along * values.get(i)));
-      }
+    eachRow(
+        error,
+        4,
+        (row, lane) -> {
+          float mean = (float) (sum(lane, error, row) / columns);
+          float along = (float) (dot(lane, error, standardized, row) / columns);
+          float factor =
+              (scale == null ? 1 : scale.floats().get(row))
+                  * statistics.inverseDeviation().floats().get(row);
+          float[] errors = lane.a;
+          float[] values = lane.b;
+          for (int from = row * columns, end = from + columns; from < end; from += Lane.CHUNK) {
+            int count = Math.min(Lane.CHUNK, end - from);
+            error.read(from, errors, count);
+            standardized.read(from, values, count);
+            for (int i = 0; i < count; i++) {
+              errors[i] = factor * (errors[i] - mean - along * values[i]);
+            }
+            out.write(from, errors, count);
+          }
+        });
+  }
+
+  static void gather(Tensor table, int[] columns, Tensor out) {
+    FloatBuffer source = table.floats();
+    FloatBuffer target = out.floats();
+    int width = table.columns();
+    eachRow(
+        out,
+        8,
+        (row, lane) -> {
+          for (int i = 0; i < columns.length; i++) {
+            target.put(row * columns.length + i, source.get(row * width + columns[i]));
+          }
+        });
+  }
+
+  static void scatter(Tensor error, int[] columns, Tensor table) {
+    FloatBuffer source = error.floats();
+    FloatBuffer target = table.floats();
+    int width = table.columns();
+    Team.share(
+        table.rows(),
+        table.length() / 8 + 2L * error.length(),
+        (row, lane) -> {
+          CpuCopies.zero(target, row * width, width);
+          for (int i = 0; i < columns.length; i++) {
+            int to = row * width + columns[i];
+            target.put(to, target.get(to) + source.get(row * columns.length + i));
+          }
+        });
+  }
+
+  private static void eachRow(Tensor x, int passes, Team.Task work) {
+    Team.share(x.rows(), passes * (x.length() / 8 + 40L * x.rows()), work);
+  }
+
+  private static void scaleRow(
+      Lane lane, Tensor x, int row, float factor, float shift, Tensor out) {
+    for (int from = row * x.columns(), end = from + x.columns(); from < end; from += Lane.CHUNK) {
+      int count = Math.min(Lane.CHUNK, end - from);
+      x.read(from, lane.a, count);
+      Loops.affine(factor, lane.a, shift, lane.a, count);
+      out.write(from, lane.a, count);
     }
   }
 
-  private static void scaleRun(
-      FloatBuffer xs, float factor, float shift, FloatBuffer results, int from, int length) {
-    for (int i = from, end = from + length; i < end; i++) {
-      results.put(i, factor * xs.get(i) + shift);
+  /** The sum of a run of floats. */
+  static double sum(Lane lane, long address, int length) {
+    double sum = 0;
+    for (long done = 0; done < length; done += Lane.CHUNK) {
+      sum +=
+          OpenBlas.dot(
+              lane,
+              address + done * Float.BYTES,
+              ONES.address(),
+              (int) Math.min(Lane.CHUNK, length - done));
     }
+    return sum;
   }
 
-  private static double sum(Tensor x, int row) {
-    FloatBuffer xs = x.floats();
-    int i = row * x.columns();
-    int end = i + x.columns();
-    double total = 0;
-    // Four at a time, so that each addition need not wait for the one before.
-    for (; i + 3 < end; i += 4) {
-      total += (xs.get(i) + xs.get(i + 1)) + (xs.get(i + 2) + xs.get(i + 3));
-    }
-    for (; i < end; i++) {
-      total += xs.get(i);
-    }
-    return total;
+  private static double sum(Lane lane, Tensor x, int row) {
+    return sum(lane, x.address((long) row * x.columns()), x.columns());
   }
 
-  private static double dot(Tensor x, Tensor y, int row) {
-    int from = row * x.columns();
-    return openblas_nolapack.cblas_dsdot(x.columns(), x.pointer(from), 1, y.pointer(from), 1);
+  private static double dot(Lane lane, Tensor x, Tensor y, int row) {
+    long from = (long) row * x.columns();
+    return OpenBlas.dot(lane, x.address(from), y.address(from), x.columns());
   }
 }
