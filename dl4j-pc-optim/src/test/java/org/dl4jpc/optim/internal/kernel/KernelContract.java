@@ -7,13 +7,16 @@ import static org.dl4jpc.optim.testing.Batches.shares;
 import static org.dl4jpc.optim.testing.Checks.assertClose;
 import static org.dl4jpc.optim.testing.Checks.finiteDifferences;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.function.DoubleSupplier;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
+import org.dl4jpc.optim.internal.kernel.portable.PortableKernels;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -84,7 +87,7 @@ public abstract class KernelContract {
   }
 
   @ParameterizedTest
-  @CsvSource({"1, 1, 1", "1, 7, 3", "7, 1, 3", "7, 3, 1", "70, 130, 90"})
+  @CsvSource({"1, 1, 1", "1, 7, 3", "7, 1, 3", "7, 3, 1", "70, 130, 90", "300, 20, 200"})
   void multipliesMatricesEitherWayRound(int rows, int columns, int inner) {
     INDArray a = noise(1, rows, inner);
     INDArray b = noise(2, inner, columns);
@@ -103,15 +106,19 @@ public abstract class KernelContract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"RELU", "SIGMOID", "TANH", "GELU", "ELU", "LEAKYRELU", "SWISH"})
-  void activatesAsDl4jDoes(Activation activation) {
-    INDArray x = noise(1, 4, 9).muli(3).putScalar(0, 0).putScalar(1, -12).putScalar(2, 12);
+  @EnumSource(
+      mode = EnumSource.Mode.EXCLUDE,
+      names = {"SOFTMAX", "RRELU", "IDENTITY"})
+  void activatesAsDl4jDoesAlsoAtTheKinks(Activation activation) {
+    INDArray bias = Nd4j.zeros(DataType.DOUBLE, 1, 9).putScalar(8, 0.5);
+    INDArray x = noise(1, 4, 9).muli(3);
+    x.getRow(0).assign(Nd4j.createFromArray(0, -12, 12, 1, -1, 2.5, -2.5, 6, 0.1));
     IActivation function = activation.getActivationFunction();
     Tensor values = tensor(x);
     Tensor slope = kernels.tensor();
-    kernels.activate(function, values, values, slope);
-    assertHolds(values, function.getActivation(x.dup(), true));
-    assertHolds(slope, function.backprop(x.dup(), Nd4j.onesLike(x)).getFirst());
+    kernels.activate(function, values, tensor(bias), values, slope);
+    assertHolds(values, function.getActivation(x.add(bias), true));
+    assertHolds(slope, function.backprop(x.add(bias), Nd4j.onesLike(x)).getFirst());
   }
 
   @Test
@@ -145,21 +152,160 @@ public abstract class KernelContract {
             x, () -> standardized.get().mul(scale).mul(error).sumNumber().doubleValue()));
   }
 
-  @Test
-  void givesTheSoftmaxLossAndItsGradient() {
-    INDArray logits = noise(1, 4, 3).muli(5);
-    INDArray labels = shares(2, 4, 3);
+  @ParameterizedTest
+  @ValueSource(ints = {4, 1500})
+  void givesTheSoftmaxItsLossAndItsErrors(int examples) {
+    INDArray logits = noise(1, examples, 3).muli(5);
+    INDArray labels = shares(2, examples, 3);
+    IActivation softmax = new ActivationSoftmax();
     Scalar loss = kernels.scalar();
-    Tensor out = kernels.tensor();
-    kernels.softmaxLoss(tensor(logits.add(100)), tensor(labels), 1e-10, loss, out);
+    Tensor odds = tensor(logits.add(100));
+    kernels.softmax(odds, odds);
+    assertClose(kernels.toArray(odds), softmax.getActivation(logits.dup(), true), 1e-5);
+    kernels.addCrossEntropy(odds, tensor(labels), 1e-4, loss);
     assertThat(loss.read())
         .isCloseTo(
-            new LossMCXENT().computeScore(labels, logits, new ActivationSoftmax(), null, false),
+            new LossMCXENT(1e-4, null).computeScore(labels, logits, softmax, null, false),
             withinPercentage(1e-3));
-    assertClose(
-        kernels.toArray(out),
-        new LossMCXENT().computeGradient(labels, logits, new ActivationSoftmax(), null),
-        1e-5);
+    Tensor error = tensor(labels);
+    kernels.softmaxBack(error, odds, error);
+    assertClose(kernels.toArray(error), softmax.backprop(logits.dup(), labels).getFirst(), 1e-4);
+  }
+
+  @Test
+  void givesTheBinaryCrossEntropyOfClippedOdds() {
+    Tensor losses = kernels.tensor();
+    Tensor slopes = kernels.tensor();
+    kernels.binaryEntropy(
+        tensor(Nd4j.createFromArray(0.5, 0, 0.75)),
+        tensor(Nd4j.createFromArray(1.0, 1, 0.25)),
+        0.125,
+        losses,
+        slopes);
+    assertHolds(
+        losses,
+        Nd4j.createFromArray(
+            Math.log(2), Math.log(8), -0.25 * Math.log(0.75) + 0.75 * Math.log(4)));
+    assertHolds(slopes, Nd4j.createFromArray(-2, -8, 8.0 / 3));
+  }
+
+  @Test
+  void shiftsByADifferenceThatIsTinyBesideItsTerms() {
+    Tensor large = tensor(noise(3, 90, 300).muli(1e6));
+    Tensor out = kernels.tensor();
+    kernels.shift(tensor(noise(1, 90, 300)), -0.5, tensor(noise(2, 90, 300)), large, large, out);
+    INDArray expected = noise(1, 90, 300).subi(noise(2, 90, 300).muli(0.5));
+    assertHolds(out, expected);
+    kernels.addProduct(tensor(noise(4, 90, 300)), tensor(noise(5, 90, 300)), out);
+    assertHolds(out, expected.addi(noise(4, 90, 300).muli(noise(5, 90, 300))));
+  }
+
+  @Test
+  void copiesSlicedPermutedReversedAndRepeatedViews() {
+    INDArray x = noise(1, 33, 20, 40);
+    Tensor out = kernels.tensor().resize(40, 2, 5, 33);
+    kernels.copy(
+        tensor(x).asLogical().range(1, 3, 5).reverse(1).permute(2, 1, 0).repeat(1, 2),
+        out.asLogical());
+    INDArray expected = Nd4j.create(DataType.DOUBLE, out.shape());
+    new NdIndexIterator(out.shape())
+        .forEachRemaining(at -> expected.putScalar(at, x.getDouble(at[3], 7 - at[2], at[0])));
+    assertHolds(out, expected);
+  }
+
+  @Test
+  void multipliesStridedBatchesAndAddsToAResult() {
+    Tensor a = tensor(noise(1, 2 * 4 * 3 * 5));
+    Tensor b = tensor(noise(2, 2 * 6 * 3 * 5));
+    Tensor out = kernels.tensor().resize(2 * 3 * 6 * 4);
+    View left = a.as(2, 4, 3, 5).permute(0, 2, 1, 3);
+    View right = b.as(2, 6, 3, 5).permute(0, 2, 3, 1);
+    View result = out.as(2, 3, 6, 4).transpose();
+    kernels.product(left, right, false, result);
+    kernels.product(
+        left.at(0, 1).at(0, 2), right.at(0, 1).at(0, 2), true, result.at(0, 1).at(0, 2));
+    INDArray as = noise(1, 2, 4, 3, 5);
+    INDArray bs = noise(2, 2, 6, 3, 5);
+    INDArray expected = Nd4j.create(DataType.DOUBLE, 2, 3, 6, 4);
+    new NdIndexIterator(expected.shape())
+        .forEachRemaining(
+            at ->
+                expected.putScalar(
+                    at,
+                    (at[0] == 1 && at[1] == 2 ? 2 : 1)
+                        * IntStream.range(0, 5)
+                            .mapToDouble(
+                                k ->
+                                    as.getDouble(at[0], at[3], at[1], k)
+                                        * bs.getDouble(at[0], at[2], at[1], k))
+                            .sum()));
+    assertHolds(out, expected.reshape(-1));
+  }
+
+  @Test
+  void gathersColumnsAndScattersTheirErrors() {
+    Tensor table = tensor(Nd4j.createFromArray(new float[][] {{1, 2}, {3, 4}, {5, 6}}));
+    Tensor out = kernels.tensor().resize(3, 2);
+    kernels.gather(table, new int[] {2, 0, 2}, out);
+    assertHolds(out, Nd4j.createFromArray(new float[][] {{5, 6}, {1, 2}, {5, 6}}));
+    kernels.scatter(out, new int[] {1, 0, 1}, table);
+    assertHolds(table, Nd4j.createFromArray(new float[][] {{1, 2}, {10, 12}, {0, 0}}));
+  }
+
+  /** Large enough to be cut into tiles, and shared between threads. */
+  @ParameterizedTest
+  @ValueSource(ints = {1, 24})
+  void slidesOverLargeImagesAsThePortableKernelsDoInDoubles(int examples) {
+    Window window =
+        new Window(new Window.Axis(20, 3, 1, 1, 1, 20), new Window.Axis(17, 3, 2, 1, 1, 9), false);
+    Function<Kernels, List<INDArray>> results =
+        on -> {
+          Function<INDArray, Tensor> load =
+              array -> {
+                Tensor tensor = on.tensor();
+                on.load(array.castTo(DataType.FLOAT), tensor);
+                return tensor;
+              };
+          Tensor images = load.apply(noise(1, examples, 7, 20, 17));
+          Tensor error = load.apply(noise(2, examples, 14, 20, 9));
+          Tensor out = on.tensor();
+          List<INDArray> all = new ArrayList<>();
+          for (int depth : new int[] {63, 9}) {
+            Convolver convolver =
+                depth == 9 ? on.depthwiseConvolver(window, 2) : on.convolver(window);
+            Tensor weights = load.apply(noise(3, depth, 14));
+            convolver.convolve(weights, images, out);
+            all.add(on.toArray(out));
+            convolver.sendBack(weights, error, out);
+            all.add(on.toArray(out));
+            convolver.weightGradient(images, error, weights);
+            all.add(on.toArray(weights));
+          }
+          for (Pooler pooler : List.of(on.maxPooler(window), on.sumPooler(window, 0.5))) {
+            pooler.pool(images, out);
+            all.add(on.toArray(out));
+            pooler.sendBack(load.apply(noise(4, examples, 7, 20, 9)), out);
+            all.add(on.toArray(out));
+          }
+          return all;
+        };
+    List<INDArray> actual = results.apply(kernels);
+    List<INDArray> expected = results.apply(new PortableKernels(DataType.DOUBLE));
+    IntStream.range(0, expected.size())
+        .forEach(i -> assertClose(actual.get(i), expected.get(i), 1e-5));
+  }
+
+  @Test
+  void tellsHugeNumbersFromThoseThatAreNotFinite() {
+    Scalar probe = kernels.scalar();
+    INDArray values = Nd4j.valueArrayOf(new long[] {50, 100}, 3e38, DataType.FLOAT);
+    probe.checkFinite(tensor(values));
+    assertThat(probe.read()).isZero();
+    for (double fault : new double[] {Double.NaN, Double.NEGATIVE_INFINITY}) {
+      probe.clear();
+      probe.checkFinite(tensor(values.putScalar(4321, fault)));
+      assertThat(probe.read()).isNaN();
+    }
   }
 
   @Test
@@ -253,7 +399,7 @@ public abstract class KernelContract {
                           .summaryStatistics();
                   return max ? pixels.getMax() : pixels.getAverage();
                 });
-    Pooler pooler = kernels.pooler(WINDOW, max);
+    Pooler pooler = max ? kernels.maxPooler(WINDOW) : kernels.sumPooler(WINDOW, 1.0 / 6);
     Tensor out = kernels.tensor();
     pooler.pool(tensor(images), out);
     assertHolds(out, pooled.get());
@@ -265,7 +411,7 @@ public abstract class KernelContract {
   @Test
   void theFirstOfEqualMaximaTakesTheError() {
     Window.Axis axis = new Window.Axis(2, 2, 2, 0, 1, 1);
-    Pooler pooler = kernels.pooler(new Window(axis, axis, false), true);
+    Pooler pooler = kernels.maxPooler(new Window(axis, axis, false));
     Tensor out = kernels.tensor();
     pooler.pool(tensor(Nd4j.createFromArray(-1f, -0f, 0f, 0f).reshape(1, 1, 2, 2)), out);
     pooler.sendBack(tensor(Nd4j.ones(1, 1, 1, 1)), out);

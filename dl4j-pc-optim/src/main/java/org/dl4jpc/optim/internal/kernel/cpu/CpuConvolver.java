@@ -1,114 +1,218 @@
 package org.dl4jpc.optim.internal.kernel.cpu;
 
+import java.nio.FloatBuffer;
+import java.util.List;
+import java.util.stream.IntStream;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.Window;
 
 /**
- * Convolution as a product with unfolded patches, one row of output pixels at a time so that the
- * patches stay in cache. With the examples last, unfolding copies whole runs of memory.
+ * Convolution as products with unfolded patches, a few output pixels at a time so that the patches
+ * stay in their thread's cache.
  */
 final class CpuConvolver implements Convolver {
-  private final Window window;
-  private final Window.Axis down;
-  private final Window.Axis across;
-  private final Tensor patches;
+  private static final int PATCH_FLOATS = 1 << 16;
+  private static final int LEAST_COLUMNS = 96;
+  private static final int MOST_COLUMNS = 1024;
+  private static final int MOST_PARTIAL_FLOATS = 1 << 23;
 
-  /** The patches are only scratch space, which convolvers may share. */
-  CpuConvolver(Window window, Tensor patches) {
+  /** A stretch of a channel's outputs. */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
+  private record Tile(int start, int width, Runs.Run[] runs) {
+    /** An odd number of cache lines, so that a panel's rows do not evict each other. */
+    int stride() {
+      return (width + 15) / 16 * 16 | 16;
+    }
+  }
+
+  private final Window window;
+  private final Gemm gemm;
+  private final Tensor partialSums;
+  private List<Tile> tiles = List.of();
+  private int examples;
+
+  /** The partial sums are only scratch space, which convolvers may share. */
+  CpuConvolver(Window window, Gemm gemm, Tensor partialSums) {
     this.window = window;
-    this.down = window.vertical();
-    this.across = window.horizontal();
-    this.patches = patches;
+    this.gemm = gemm;
+    this.partialSums = partialSums;
+  }
+
+  private void cutTiles(int newExamples, int depth) {
+    if (examples != newExamples) {
+      examples = newExamples;
+      int columns = Math.min(MOST_COLUMNS, Math.max(LEAST_COLUMNS, PATCH_FLOATS / depth));
+      int pixels = Math.max(1, Integer.highestOneBit(columns / examples));
+      tiles =
+          IntStream.iterate(0, first -> first < window.outputPixels(), first -> first + pixels)
+              .mapToObj(first -> tile(first, Math.min(window.outputPixels(), first + pixels)))
+              .toList();
+    }
+  }
+
+  private Tile tile(int first, int end) {
+    return new Tile(
+        first * examples, (end - first) * examples, Runs.of(window, first, end, examples));
+  }
+
+  private long nanoseconds(Tensor weights) {
+    return (long) weights.length()
+        * window.outputPixels()
+        * examples
+        / CpuProducts.MULTIPLICATIONS_A_NANOSECOND;
   }
 
   @Override
   public void convolve(Tensor weights, Tensor images, Tensor out) {
+    int depth = weights.columns();
     out.resize(window.outputShape(images.examples(), weights.rows()));
-    int width = preparePatches(images);
-    for (int line = 0; line < down.output(); line++) {
-      transfer(images, line, true);
-      Blas.product(
-          weights.rows(),
-          width,
-          patches.rows(),
-          Blas.Block.whole(weights, false),
-          Blas.Block.whole(patches, false),
-          false,
-          line(out, line));
-    }
+    cutTiles(images.examples(), depth);
+    Team.share(
+        tiles.size(),
+        nanoseconds(weights),
+        (index, lane) -> {
+          Tile tile = tiles.get(index);
+          Tensor panel = lane.panel((long) depth * tile.stride());
+          gemm.multiply(
+              new Gemm.Product(
+                  weights.rows(),
+                  tile.width(),
+                  depth,
+                  matrix(weights, 0, depth),
+                  unfold(images, tile, panel),
+                  false,
+                  matrix(out, tile.start(), out.columns())));
+        });
   }
 
+  /** Patches overlap, so threads share out the channels. */
   @Override
   public void sendBack(Tensor weights, Tensor error, Tensor imageError) {
-    imageError.resize(window.inputShape(error.examples(), weights.columns() / window.taps()));
-    Blas.zeroRun(imageError, 0, imageError.length());
-    int width = preparePatches(imageError);
-    for (int line = 0; line < down.output(); line++) {
-      Blas.product(
-          patches.rows(),
-          width,
-          weights.rows(),
-          Blas.Block.whole(weights, true),
-          line(error, line),
-          false,
-          Blas.Block.whole(patches, false));
-      transfer(imageError, line, false);
+    int taps = window.taps();
+    int channels = weights.columns() / taps;
+    imageError.resize(window.inputShape(error.examples(), channels));
+    cutTiles(error.examples(), weights.columns());
+    int shares = Team.sharesFor(channels, nanoseconds(weights));
+    int plane = imageError.columns();
+    Team.share(
+        shares,
+        nanoseconds(weights),
+        (share, lane) -> {
+          int first = Team.start(share, shares, channels);
+          int count = Team.start(share + 1, shares, channels) - first;
+          CpuCopies.zero(imageError.floats(), first * plane, count * plane);
+          for (Tile tile : tiles) {
+            Tensor panel = lane.panel((long) (count * taps + error.rows()) * tile.stride());
+            gemm.multiply(
+                new Gemm.Product(
+                    count * taps,
+                    tile.width(),
+                    error.rows(),
+                    matrix(weights, first * taps, weights.columns()).transpose(),
+                    pack(error, tile, panel, count * taps),
+                    false,
+                    matrix(panel, 0, tile.stride())));
+            for (int channel = 0; channel < count; channel++) {
+              fold(
+                  lane,
+                  panel.address((long) channel * taps * tile.stride()),
+                  tile,
+                  imageError.address((long) (first + channel) * plane));
+            }
+          }
+        });
+  }
+
+  private static void fold(Lane lane, long patches, Tile tile, long image) {
+    int stride = tile.stride();
+    for (Runs.Run run : tile.runs()) {
+      if (run.inImage() >= 0) {
+        OpenBlas.addRun(
+            lane,
+            1,
+            patches + (long) (run.tap() * stride + run.inStretch()) * Float.BYTES,
+            image + (long) run.inImage() * Float.BYTES,
+            run.length());
+      }
     }
   }
 
+  /** Each share of the tiles has a sum of its own, and the first's is the gradient. */
   @Override
   public void weightGradient(Tensor images, Tensor error, Tensor gradient) {
-    int width = preparePatches(images);
-    for (int line = 0; line < down.output(); line++) {
-      transfer(images, line, true);
-      Blas.product(
-          gradient.rows(),
-          patches.rows(),
-          width,
-          line(error, line),
-          Blas.Block.whole(patches, true),
-          line > 0,
-          Blas.Block.whole(gradient, false));
+    int depth = gradient.columns();
+    int length = gradient.length();
+    cutTiles(images.examples(), depth);
+    int shares =
+        Team.sharesFor(
+            Math.min(tiles.size(), 1 + MOST_PARTIAL_FLOATS / length), nanoseconds(gradient));
+    partialSums.resize(Math.max(1, (shares - 1L) * length));
+    Team.share(
+        shares,
+        nanoseconds(gradient),
+        (share, lane) -> {
+          Gemm.Matrix sum =
+              share == 0
+                  ? matrix(gradient, 0, depth)
+                  : matrix(partialSums, (share - 1) * length, depth);
+          int first = Team.start(share, shares, tiles.size());
+          for (int index = first; index < Team.start(share + 1, shares, tiles.size()); index++) {
+            Tile tile = tiles.get(index);
+            Tensor panel = lane.panel((long) (depth + error.rows()) * tile.stride());
+            gemm.multiply(
+                new Gemm.Product(
+                    error.rows(),
+                    depth,
+                    tile.width(),
+                    pack(error, tile, panel, depth),
+                    unfold(images, tile, panel).transpose(),
+                    index > first,
+                    sum));
+          }
+        });
+    for (int share = 1; share < shares; share++) {
+      OpenBlas.addRun(
+          Lane.own(), 1, partialSums.address((share - 1L) * length), gradient.address(0), length);
     }
   }
 
-  private int preparePatches(Tensor images) {
-    return patches
-        .resize((long) across.output() * images.examples(), (long) images.rows() * window.taps())
-        .columns();
-  }
-
-  private Blas.Block line(Tensor outputs, int line) {
-    return new Blas.Block(outputs, line * patches.columns(), outputs.columns(), false);
-  }
-
-  /**
-   * Copies the pixels under one line of outputs to the patches, or adds the patches back to them.
-   */
-  private void transfer(Tensor images, int line, boolean unfold) {
-    int examples = images.examples();
-    int width = patches.columns();
-    for (int row = 0; row < patches.rows(); row++) {
-      int tap = row % across.kernel();
-      int y = down.source(line, row / across.kernel() % down.kernel());
-      int first = across.firstInside(tap);
-      int end = down.inside(y) ? across.endInside(tap) : first;
-      if (unfold) {
-        Blas.zeroRun(patches, row * width, first * examples);
-        Blas.zeroRun(patches, row * width + end * examples, width - end * examples);
-      }
-      int pixelsInRun = across.stride() == 1 ? end - first : 1;
-      int imageLine = (row / window.taps() * down.input() + y) * across.input();
-      for (int x = first; x < end; x += pixelsInRun) {
-        int inImage = (imageLine + across.source(x, tap)) * examples;
-        int inPatches = row * width + x * examples;
-        if (unfold) {
-          patches.floats().put(inPatches, images.floats(), inImage, pixelsInRun * examples);
+  /** Writes a row for each channel and tap. */
+  private Gemm.Matrix unfold(Tensor images, Tile tile, Tensor panel) {
+    FloatBuffer source = images.floats();
+    FloatBuffer target = panel.floats();
+    int stride = tile.stride();
+    int plane = images.columns();
+    for (int channel = 0; channel < images.rows(); channel++) {
+      for (Runs.Run run : tile.runs()) {
+        int to = (channel * window.taps() + run.tap()) * stride + run.inStretch();
+        if (run.inImage() < 0) {
+          CpuCopies.zero(target, to, run.length());
         } else {
-          Blas.addRun(patches, inPatches, images, inImage, pixelsInRun * examples);
+          CpuCopies.run(source, channel * plane + run.inImage(), target, to, run.length());
         }
       }
     }
+    return matrix(panel, 0, stride);
+  }
+
+  /** Copies a tile's errors to the panel, from a row on. */
+  private static Gemm.Matrix pack(Tensor error, Tile tile, Tensor panel, int firstRow) {
+    FloatBuffer source = error.floats();
+    FloatBuffer target = panel.floats();
+    int plane = error.columns();
+    for (int row = 0; row < error.rows(); row++) {
+      CpuCopies.run(
+          source,
+          row * plane + tile.start(),
+          target,
+          (firstRow + row) * tile.stride(),
+          tile.width());
+    }
+    return matrix(panel, firstRow * tile.stride(), tile.stride());
+  }
+
+  private static Gemm.Matrix matrix(Tensor tensor, int from, int stride) {
+    return new Gemm.Matrix(tensor.address(from), stride, false);
   }
 }

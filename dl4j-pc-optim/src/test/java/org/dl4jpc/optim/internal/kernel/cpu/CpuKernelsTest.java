@@ -5,8 +5,10 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.dl4jpc.optim.testing.Batches.noise;
 import static org.dl4jpc.optim.testing.Checks.assertClose;
+import static org.dl4jpc.optim.testing.Checks.logOf;
 import static org.dl4jpc.optim.testing.Checks.onPortableKernels;
 
+import java.util.ServiceConfigurationError;
 import org.dl4jpc.optim.internal.graph.KernelChoice;
 import org.dl4jpc.optim.internal.kernel.KernelContract;
 import org.dl4jpc.optim.internal.kernel.Kernels;
@@ -30,7 +32,7 @@ class CpuKernelsTest extends KernelContract {
 
   @Override
   protected Kernels kernels() {
-    return new CpuKernels();
+    return new CpuKernels(new OpenBlas());
   }
 
   @Test
@@ -42,19 +44,21 @@ class CpuKernelsTest extends KernelContract {
 
   @ParameterizedTest
   @CsvSource({"false, false", "false, true", "true, false", "true, true"})
-  void tilesOnSeveralThreadsMakeTheWholeProduct(boolean flipA, boolean flipB) {
+  void tilesMakeTheWholeProduct(boolean flipA, boolean flipB) {
     INDArray a = noise(1, 150, 140);
     INDArray b = noise(2, 140, 70);
     Tensor out = tensor(noise(3, 70, 150));
-    new Blas.Product(
+    Tensor left = tensor(flipA ? a : a.transpose());
+    Tensor right = tensor(flipB ? b : b.transpose());
+    OpenBlas.multiplyInTiles(
+        new Gemm.Product(
             150,
             70,
             140,
-            Blas.Block.whole(tensor(flipA ? a : a.transpose()), flipA),
-            Blas.Block.whole(tensor(flipB ? b : b.transpose()), flipB),
+            new Gemm.Matrix(left.address(0), left.columns(), flipA),
+            new Gemm.Matrix(right.address(0), right.columns(), flipB),
             true,
-            Blas.Block.whole(out, false))
-        .runInTiles(true);
+            new Gemm.Matrix(out.address(0), 70, false)));
     assertClose(kernels.toArray(out), a.mmul(b).transpose().add(noise(3, 70, 150)), 3e-6);
   }
 
@@ -62,7 +66,7 @@ class CpuKernelsTest extends KernelContract {
   void theSigmoidIsAccurateOverTheWholeRangeAndKeepsNaN() {
     INDArray x = Nd4j.linspace(DataType.FLOAT, -700, 1401, 1).muli(0.1).reshape(1, -1);
     Tensor values = tensor(x);
-    kernels.activate(new ActivationSigmoid(), values, values, kernels.tensor());
+    kernels.activate(new ActivationSigmoid(), values, null, values, null);
     for (int i = 0; i < x.length(); i++) {
       assertThat(values.flat().getDouble(i))
           .isCloseTo(
@@ -72,9 +76,24 @@ class CpuKernelsTest extends KernelContract {
     Tensor extremes =
         tensor(
             Nd4j.createFromArray(new float[][] {{Float.NaN, Float.MAX_VALUE, -Float.MAX_VALUE}}));
-    kernels.activate(new ActivationSigmoid(), extremes, extremes, kernels.tensor());
+    kernels.activate(new ActivationSigmoid(), extremes, null, extremes, null);
     assertThat(extremes.flat().getFloat(0)).isNaN();
     assertThat(new float[] {extremes.flat().getFloat(1), extremes.flat().getFloat(2)})
         .containsExactly(new float[] {1, 0}, within(1e-30f));
+  }
+
+  @Test
+  void nativesThatDoNotLoadLeaveOpenBlasAndOneLine() {
+    String log =
+        logOf(
+            () ->
+                assertThat(
+                        Gemms.choose(
+                            () -> {
+                              throw new ServiceConfigurationError(
+                                  "provider", new UnsatisfiedLinkError("no jnidnnl"));
+                            }))
+                    .isInstanceOf(OpenBlas.class));
+    assertThat(log).hasLineCount(1).contains("OpenBLAS", "no jnidnnl");
   }
 }
