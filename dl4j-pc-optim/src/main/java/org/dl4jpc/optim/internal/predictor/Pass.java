@@ -7,6 +7,23 @@ package org.dl4jpc.optim.internal.predictor;
  * @param training whether layers are in training mode
  * @param storedState whether recurrent layers carry on from the last segment of truncated BPTT
  * @param moving whether errors will be sent back from predictions taken at moved values
+ * @param differentiated whether errors will be sent back at all
  */
 public record Pass(
-    int examples, boolean training, boolean storedState, boolean moving, Workspaces workspaces) {}
+    int examples,
+    boolean training,
+    boolean storedState,
+    boolean moving,
+    boolean differentiated,
+    Workspaces workspaces) {
+  public Pass(
+      int examples, boolean training, boolean storedState, boolean moving, Workspaces workspaces) {
+    this(examples, training, storedState, moving, true, workspaces);
+  }
+
+  /** The pass of a frozen layer, which is never in training mode. */
+  public Pass frozen(boolean passesErrors) {
+    return new Pass(
+        examples, false, storedState, moving, differentiated && passesErrors, workspaces);
+  }
+}

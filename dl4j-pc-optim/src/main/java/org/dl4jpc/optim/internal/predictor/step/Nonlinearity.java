@@ -1,8 +1,9 @@
-package org.dl4jpc.optim.internal.predictor.tuned;
+package org.dl4jpc.optim.internal.predictor.step;
 
 import java.util.Set;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Pass;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.activations.impl.ActivationCube;
@@ -23,11 +24,10 @@ import org.nd4j.linalg.activations.impl.ActivationSoftPlus;
 import org.nd4j.linalg.activations.impl.ActivationSoftSign;
 import org.nd4j.linalg.activations.impl.ActivationSwish;
 import org.nd4j.linalg.activations.impl.ActivationTanH;
+import org.nd4j.linalg.activations.impl.ActivationThresholdedReLU;
 
-/**
- * An element-wise activation that keeps its slope, so that sending an error back is one product.
- */
-final class Nonlinearity {
+/** An element-wise f(x + b), which keeps its slope so that sending an error back is one product. */
+public final class Nonlinearity implements Step {
   private static final Set<Class<?>> ELEMENT_WISE =
       Set.of(
           ActivationCube.class,
@@ -47,36 +47,55 @@ final class Nonlinearity {
           ActivationSoftPlus.class,
           ActivationSoftSign.class,
           ActivationSwish.class,
-          ActivationTanH.class);
+          ActivationTanH.class,
+          ActivationThresholdedReLU.class);
 
-  private final Kernels kernels;
   private final IActivation function;
+  private final @Nullable Weights bias;
+  private final Kernels kernels;
   private final Tensor slope;
+  private boolean differentiated;
 
-  Nonlinearity(IActivation function, Kernels kernels) {
-    this.kernels = kernels;
+  public Nonlinearity(IActivation function, @Nullable Weights bias, Kernels kernels) {
     this.function = function;
+    this.bias = bias;
+    this.kernels = kernels;
     slope = kernels.tensor();
   }
 
-  static boolean covers(@Nullable IActivation function) {
+  public static boolean covers(@Nullable IActivation function) {
     return function != null && ELEMENT_WISE.contains(function.getClass());
   }
 
-  void apply(Tensor values, Tensor out) {
-    if (!(function instanceof ActivationIdentity)) {
-      kernels.activate(function, values, out, slope);
-    } else if (values != out) {
-      kernels.copy(values, out);
-    }
+  @Override
+  public long[] fit(long[] shape, Pass pass) {
+    differentiated = pass.differentiated() && !passesErrors();
+    return shape;
   }
 
-  /** The error before the activation: either the given error itself, or the spare tensor. */
-  Tensor before(Tensor error, Tensor spare) {
-    if (function instanceof ActivationIdentity) {
-      return error;
-    }
-    kernels.multiply(error, slope, spare);
-    return spare;
+  @Override
+  public boolean isIdle() {
+    return passesErrors() && bias == null;
+  }
+
+  @Override
+  public boolean worksInPlace() {
+    return true;
+  }
+
+  @Override
+  public void forward(Tensor x, Tensor out) {
+    kernels.activate(
+        function, x, bias == null ? null : bias.values(), out, differentiated ? slope : null);
+  }
+
+  @Override
+  public boolean passesErrors() {
+    return function instanceof ActivationIdentity;
+  }
+
+  @Override
+  public void back(Tensor error, Tensor out) {
+    kernels.multiply(error, slope, out);
   }
 }

@@ -1,0 +1,34 @@
+package org.dl4jpc.optim.internal.predictor.step;
+
+import static java.util.Objects.requireNonNull;
+
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Pass;
+import org.jspecify.annotations.Nullable;
+
+/** The softmax over the features. Later steps may mask its result, and nothing else. */
+public final class Softmax implements Step {
+  private final Kernels kernels;
+  private @Nullable Tensor odds;
+
+  public Softmax(Kernels kernels) {
+    this.kernels = kernels;
+  }
+
+  @Override
+  public long[] fit(long[] shape, Pass pass) {
+    return shape;
+  }
+
+  @Override
+  public void forward(Tensor x, Tensor out) {
+    kernels.softmax(x, out);
+    odds = out;
+  }
+
+  @Override
+  public void back(Tensor error, Tensor out) {
+    kernels.softmaxBack(error, requireNonNull(odds), out);
+  }
+}
