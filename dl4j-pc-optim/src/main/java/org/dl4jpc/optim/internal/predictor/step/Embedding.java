@@ -1,0 +1,66 @@
+package org.dl4jpc.optim.internal.predictor.step;
+
+import org.deeplearning4j.exception.DL4JInvalidInputException;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Pass;
+import org.jspecify.annotations.Nullable;
+
+/** Looks up a column of weights for each index. The indices have no errors. */
+public final class Embedding implements Step {
+  private final Weights table;
+  private final boolean series;
+  private final Kernels kernels;
+  private long[] from = {};
+  private long[] to = {};
+  private int[] indices = {};
+
+  /** Without series, each example has one index. */
+  public Embedding(Weights table, boolean series, Kernels kernels) {
+    this.table = table;
+    this.series = series;
+    this.kernels = kernels;
+  }
+
+  @Override
+  public long @Nullable [] fit(long[] shape, Pass pass) {
+    from = shape;
+    to =
+        series
+            ? new long[] {shape[0], table.rows(), shape[shape.length - 1]}
+            : new long[] {shape[0], table.rows()};
+    return shape.length == (series ? 3 : 2)
+        ? (shape[1] == 1 ? to : null)
+        : series && shape.length == 2 ? to : null;
+  }
+
+  @Override
+  public void forward(Tensor x, Tensor out) {
+    double[] given = Masks.valuesOf(x.exact().orElseGet(x::logical));
+    indices = new int[given.length];
+    for (int i = 0; i < given.length; i++) {
+      indices[i] = (int) given[i];
+      if (indices[i] < 0 || indices[i] >= table.columns()) {
+        throw new DL4JInvalidInputException(
+            "Invalid index for embedding layer: got index %d, but indices must be 0 to nIn-1 inclusive (0 to %d)"
+                .formatted(indices[i], table.columns() - 1));
+      }
+    }
+    kernels.gather(table.values(), indices, out.resize(to));
+  }
+
+  @Override
+  public void back(Tensor error, Tensor out) {
+    kernels.zero(out.resize(from));
+  }
+
+  @Override
+  public boolean learns() {
+    return true;
+  }
+
+  @Override
+  public void learn(Tensor error, boolean sent) {
+    kernels.scatter(error, indices, table.gradient());
+  }
+}

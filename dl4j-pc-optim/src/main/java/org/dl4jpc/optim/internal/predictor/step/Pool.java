@@ -1,0 +1,70 @@
+package org.dl4jpc.optim.internal.predictor.step;
+
+import java.util.Optional;
+import java.util.function.Function;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Pooler;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.Window;
+
+/** Pooling with the channels first. Upsampling is the transpose of a sum. */
+public final class Pool extends Windowed<Pooler> {
+  /** What is taken of the pixels under a window. */
+  public enum Kind {
+    MAX,
+    SUM,
+    AVERAGE
+  }
+
+  private Pool(
+      Function<long[], Optional<Window>> windows, Kind kind, boolean transposed, Kernels kernels) {
+    super(windows, window -> pooler(window, kind, kernels), transposed);
+  }
+
+  /** An average counts the padding. */
+  public static Pool sliding(Sliding sliding, Kind kind, Kernels kernels) {
+    return new Pool(sliding::over, kind, false, kernels);
+  }
+
+  /** Over all the positions, which it takes for one series. */
+  public static Pool whole(Kind kind, Kernels kernels) {
+    return new Pool(
+        shape -> {
+          int positions = Shapes.columns(shape) / (int) shape[0];
+          return Sliding.tiling(new int[] {positions, 1})
+              .over(new long[] {shape[0], shape[1], positions});
+        },
+        kind,
+        false,
+        kernels);
+  }
+
+  public static Pool upsampling(int[] size, Kernels kernels) {
+    return new Pool(Sliding.tiling(size)::toward, Kind.SUM, true, kernels);
+  }
+
+  /** A window of nothing but padding is left to DL4J. */
+  private static Optional<Pooler> pooler(Window window, Kind kind, Kernels kernels) {
+    return window.tapsInside().anyMatch(taps -> taps == 0)
+        ? Optional.empty()
+        : Optional.of(
+            kind == Kind.MAX
+                ? kernels.maxPooler(window)
+                : kernels.sumPooler(window, kind == Kind.SUM ? 1 : 1.0 / window.taps()));
+  }
+
+  @Override
+  long channelsFor(long channels) {
+    return channels;
+  }
+
+  @Override
+  void slide(Pooler fitted, Tensor images, Tensor out) {
+    fitted.pool(images, out);
+  }
+
+  @Override
+  void slideBack(Pooler fitted, Tensor outputs, Tensor images) {
+    fitted.sendBack(outputs, images);
+  }
+}
