@@ -1,0 +1,26 @@
+package org.dl4jpc.optim.internal.predictor.step;
+
+import java.util.List;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.jspecify.annotations.Nullable;
+
+/** What a {@link Recurrence} does at each time, once it has the weighted sums. */
+public interface Cell {
+  /** How many sums each unit has. */
+  int gates();
+
+  /** DL4J's names for its state, the output first. */
+  List<String> stateKeys();
+
+  /** Starts a pass over a series. Each state is a series that begins one time earlier. */
+  void begin(List<Series> states, boolean differentiated);
+
+  /** Sets the states after a time. The sums may be overwritten, and a null mask is all ones. */
+  void forward(int time, Tensor sums, @Nullable Tensor mask);
+
+  /** Turns the output's error into those of the sums. The times come last to first. */
+  void back(int time, Tensor error, Tensor sumErrors);
+
+  /** Writes the gradient of any weights of its own, given the errors of all sums by unit. */
+  default void learn(Tensor sumErrors, Tensor spare) {}
+}

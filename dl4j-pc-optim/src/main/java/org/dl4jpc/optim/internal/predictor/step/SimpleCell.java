@@ -1,0 +1,54 @@
+package org.dl4jpc.optim.internal.predictor.step;
+
+import java.util.List;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.activations.IActivation;
+
+/** h = f(sum). */
+public final class SimpleCell implements Cell {
+  private final IActivation function;
+  private final Kernels kernels;
+  private final Series slopes;
+  private List<Series> states = List.of();
+
+  public SimpleCell(IActivation function, Kernels kernels) {
+    this.function = function;
+    this.kernels = kernels;
+    slopes = new Series(kernels);
+  }
+
+  @Override
+  public int gates() {
+    return 1;
+  }
+
+  @Override
+  public List<String> stateKeys() {
+    return List.of("prevAct");
+  }
+
+  @Override
+  public void begin(List<Series> newStates, boolean differentiated) {
+    states = newStates;
+    Series outputs = states.get(0);
+    slopes.resize(outputs.times() - 1, outputs.units(), outputs.examples());
+  }
+
+  @Override
+  public void forward(int time, Tensor sums, @Nullable Tensor mask) {
+    Tensor output = states.get(0).at(time + 1);
+    Tensor slope = slopes.at(time);
+    kernels.activate(function, sums, null, output, slope);
+    if (mask != null) {
+      kernels.multiply(output, mask, output);
+      kernels.multiply(slope, mask, slope);
+    }
+  }
+
+  @Override
+  public void back(int time, Tensor error, Tensor sumErrors) {
+    kernels.multiply(error, slopes.at(time), sumErrors);
+  }
+}
