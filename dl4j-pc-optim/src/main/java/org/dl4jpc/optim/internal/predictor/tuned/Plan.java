@@ -1,0 +1,156 @@
+package org.dl4jpc.optim.internal.predictor.tuned;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
+import java.util.function.BiPredicate;
+import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
+import org.deeplearning4j.nn.gradient.DefaultGradient;
+import org.deeplearning4j.nn.gradient.Gradient;
+import org.deeplearning4j.nn.params.DefaultParamInitializer;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.Pass;
+import org.dl4jpc.optim.internal.predictor.step.Bias;
+import org.dl4jpc.optim.internal.predictor.step.Chain;
+import org.dl4jpc.optim.internal.predictor.step.Guard;
+import org.dl4jpc.optim.internal.predictor.step.InputDropout;
+import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
+import org.dl4jpc.optim.internal.predictor.step.Rearrange;
+import org.dl4jpc.optim.internal.predictor.step.Reshape;
+import org.dl4jpc.optim.internal.predictor.step.Softmax;
+import org.dl4jpc.optim.internal.predictor.step.Spares;
+import org.dl4jpc.optim.internal.predictor.step.Step;
+import org.dl4jpc.optim.internal.predictor.step.Weighing;
+import org.dl4jpc.optim.internal.predictor.step.Weights;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.activations.impl.ActivationIdentity;
+import org.nd4j.linalg.activations.impl.ActivationSoftmax;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/** What a stock layer or preprocessor does, written down as steps. */
+final class Plan {
+  /** The order of the stock layer's result, which a later dropout depends on. */
+  interface Order {
+    char of(Tensor input, Tensor result);
+  }
+
+  static final Order SAME_ORDER = (input, result) -> input.order();
+
+  final Spares spares;
+  final Kernels kernels;
+  final List<Step> steps = new ArrayList<>();
+  final Gradient gradient = new DefaultGradient();
+
+  Order order = (input, result) -> 'c';
+
+  Plan(Spares spares) {
+    this.spares = spares;
+    kernels = spares.kernels();
+  }
+
+  @CanIgnoreReturnValue
+  Plan then(Step step) {
+    steps.add(step);
+    return this;
+  }
+
+  @CanIgnoreReturnValue
+  Plan onlyIf(BiPredicate<long[], Pass> condition) {
+    return then(new Guard(condition));
+  }
+
+  @CanIgnoreReturnValue
+  Plan ofRank(int rank) {
+    return onlyIf((shape, pass) -> shape.length == rank);
+  }
+
+  @CanIgnoreReturnValue
+  Plan unmasked(Layer layer) {
+    return onlyIf((shape, pass) -> layer.getMaskArray() == null);
+  }
+
+  @CanIgnoreReturnValue
+  Plan masked(Layer layer) {
+    return then(Weighing.byMaskOf(layer, spares));
+  }
+
+  @CanIgnoreReturnValue
+  Plan dropout(Layer layer, InputDropout.Manner manner) {
+    return then(new InputDropout(layer, manner, kernels));
+  }
+
+  @CanIgnoreReturnValue
+  Plan reshaped(BiFunction<long[], Pass, long @Nullable []> rule) {
+    return then(new Reshape(rule, kernels));
+  }
+
+  /** Brings the channels from the last axis to the second, if they are there. */
+  @CanIgnoreReturnValue
+  Plan channelsFirst(boolean last) {
+    return last ? then(Rearrange.rotating(1, kernels)) : this;
+  }
+
+  /** Takes them back. */
+  @CanIgnoreReturnValue
+  Plan channelsBack(boolean last) {
+    return last ? then(Rearrange.rotating(-1, kernels)) : this;
+  }
+
+  /** The layer's bias, if it has one, and then an element-wise activation or the softmax. */
+  @CanIgnoreReturnValue
+  Plan activation(Layer layer, IActivation function) {
+    Weights bias = null;
+    if (layer.numParams() > 0 && layer.paramTable().containsKey(DefaultParamInitializer.BIAS_KEY)) {
+      bias = vector(layer, DefaultParamInitializer.BIAS_KEY);
+      then(new Bias(bias, kernels));
+    }
+    boolean softmax = isSoftmax(function);
+    then(new Nonlinearity(softmax ? new ActivationIdentity() : function, bias, kernels));
+    return softmax ? then(new Softmax(kernels)) : this;
+  }
+
+  static boolean isSoftmax(@Nullable IActivation function) {
+    return function != null && function.getClass() == ActivationSoftmax.class;
+  }
+
+  @CanIgnoreReturnValue
+  Plan ordered(Order newOrder) {
+    order = newOrder;
+    return this;
+  }
+
+  /** Lists those of the keys that the layer has, in the stock gradient's sequence. */
+  @CanIgnoreReturnValue
+  Plan gradientOf(Layer layer, String... keys) {
+    Map<String, INDArray> views = Layers.gradientViews(layer);
+    boolean convolution = layer.conf().getLayer() instanceof ConvolutionLayer;
+    for (String key : keys) {
+      INDArray view = views.get(key);
+      if (view != null) {
+        gradient.setGradientFor(key, view, convolution && view.rank() > 2 ? 'c' : null);
+      }
+    }
+    return this;
+  }
+
+  static Weights matrix(Layer layer, String key, long rows) {
+    INDArray gradient = Layers.gradientViews(layer).get(key);
+    return new Weights(
+        Tensor.over(layer.getParam(key), rows),
+        gradient == null ? null : Tensor.over(gradient, rows));
+  }
+
+  static Weights vector(Layer layer, String key) {
+    return matrix(layer, key, layer.getParam(key).length());
+  }
+
+  Chain chain() {
+    return new Chain(List.copyOf(steps), spares);
+  }
+}

@@ -1,0 +1,211 @@
+package org.dl4jpc.optim.internal.predictor.tuned;
+
+import static org.dl4jpc.optim.internal.predictor.step.InputDropout.Manner.FORWARD_ONLY;
+
+import java.util.Arrays;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.apache.commons.lang3.ArrayUtils;
+import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.CNN2DFormat;
+import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
+import org.deeplearning4j.nn.conf.layers.Pooling1D;
+import org.deeplearning4j.nn.conf.layers.Pooling2D;
+import org.deeplearning4j.nn.conf.layers.PoolingType;
+import org.deeplearning4j.nn.conf.layers.Subsampling1DLayer;
+import org.deeplearning4j.nn.conf.layers.SubsamplingLayer;
+import org.deeplearning4j.nn.conf.layers.Upsampling1D;
+import org.deeplearning4j.nn.conf.layers.Upsampling2D;
+import org.deeplearning4j.nn.conf.layers.ZeroPadding1DLayer;
+import org.deeplearning4j.nn.conf.layers.ZeroPaddingLayer;
+import org.deeplearning4j.nn.conf.layers.convolutional.Cropping1D;
+import org.deeplearning4j.nn.conf.layers.convolutional.Cropping2D;
+import org.dl4jpc.optim.internal.kernel.Window;
+import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.step.Masks;
+import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
+import org.dl4jpc.optim.internal.predictor.step.Pool;
+import org.dl4jpc.optim.internal.predictor.step.Power;
+import org.dl4jpc.optim.internal.predictor.step.Rearrange;
+import org.dl4jpc.optim.internal.predictor.step.Sliding;
+import org.dl4jpc.optim.internal.predictor.step.Weighing;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.activations.impl.ActivationIdentity;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/** The plans of pooling, upsampling, padding and cropping. */
+final class PoolingPlans {
+  private PoolingPlans() {}
+
+  static void addTo(Coverage coverage) {
+    coverage.add(
+        SubsamplingLayer.class,
+        (plan, layer, conf) -> pooling(plan.ofRank(4), conf, sliding(conf)),
+        Pooling2D.class);
+    coverage.add(
+        Subsampling1DLayer.class,
+        (plan, layer, conf) ->
+            isLast(conf.getCnn2dDataFormat())
+                ? null
+                : pooling(plan.ofRank(3).unmasked(layer), conf, sliding(conf).alongSeries()),
+        Pooling1D.class);
+    coverage.add(GlobalPoolingLayer.class, PoolingPlans::global);
+    coverage.add(
+        Upsampling2D.class,
+        (plan, layer, conf) ->
+            upsampling(plan.ofRank(4), layer, conf.getSize(), isLast(conf.getFormat())));
+    coverage.add(
+        Upsampling1D.class,
+        (plan, layer, conf) ->
+            Layers.isQuiet(layer)
+                ? upsampling(plan.ofRank(3), layer, new int[] {conf.getSize()[0], 1}, false)
+                : null);
+    coverage.add(
+        ZeroPaddingLayer.class,
+        (plan, layer, conf) -> margins(plan, conf.getPadding(), 1, isLast(conf.getDataFormat())));
+    coverage.add(
+        ZeroPadding1DLayer.class,
+        (plan, layer, conf) -> margins(plan, conf.getPadding(), 1, false));
+    coverage.add(
+        Cropping2D.class,
+        (plan, layer, conf) ->
+            margins(plan, conf.getCropping(), -1, isLast(conf.getDataFormat()))
+                .ordered(Plan.SAME_ORDER));
+    coverage.add(
+        Cropping1D.class,
+        (plan, layer, conf) ->
+            margins(plan, conf.getCropping(), -1, false).ordered(Plan.SAME_ORDER));
+  }
+
+  private static boolean isLast(CNN2DFormat format) {
+    return format == CNN2DFormat.NHWC;
+  }
+
+  private static Sliding sliding(SubsamplingLayer conf) {
+    return new Sliding(
+        conf.getKernelSize(),
+        conf.getStride(),
+        conf.getPadding(),
+        conf.getDilation(),
+        conf.getConvolutionMode());
+  }
+
+  private static @Nullable Plan pooling(Plan plan, SubsamplingLayer conf, Sliding sliding) {
+    boolean max = conf.getPoolingType() == PoolingType.MAX;
+    boolean last = isLast(conf.getCnn2dDataFormat());
+    plan.channelsFirst(last);
+    if (max || conf.isAvgPoolIncludePadInDivisor()) {
+      plan.then(Pool.sliding(sliding, max ? Pool.Kind.MAX : Pool.Kind.AVERAGE, plan.kernels));
+    } else {
+      Pool pool = Pool.sliding(sliding, Pool.Kind.AVERAGE, plan.kernels);
+      plan.then(pool)
+          .then(
+              new Weighing(
+                  shape -> leavingOutPadding(pool.window(), shape[0]), false, plan.spares));
+    }
+    return max || conf.getPoolingType() == PoolingType.AVG ? plan.channelsBack(last) : null;
+  }
+
+  private static double[] leavingOutPadding(Window window, long examples) {
+    return window.tapsInside().allMatch(taps -> taps == window.taps())
+        ? Weighing.NONE
+        : window
+            .tapsInside()
+            .asDoubleStream()
+            .flatMap(taps -> DoubleStream.generate(() -> window.taps() / taps).limit(examples))
+            .toArray();
+  }
+
+  private static Plan upsampling(Plan plan, Layer layer, int[] size, boolean last) {
+    return plan.dropout(layer, FORWARD_ONLY)
+        .channelsFirst(last)
+        .then(Pool.upsampling(size, plan.kernels))
+        .channelsBack(last);
+  }
+
+  private static Plan margins(Plan plan, int[] margins, int sign, boolean last) {
+    return plan.then(
+        Rearrange.padding(
+            2 + margins.length / 2,
+            last ? 1 : 2,
+            Arrays.stream(margins).map(margin -> sign * margin).toArray(),
+            plan.kernels));
+  }
+
+  /** Over all the positions of a series, an image or a volume. */
+  private static Plan global(Plan plan, Layer layer, GlobalPoolingLayer conf) {
+    int[] axes = conf.getPoolingDimensions();
+    boolean last = axes != null && axes.length > 0 && axes[0] == 1;
+    PoolingType type = conf.getPoolingType();
+    boolean norm = type == PoolingType.PNORM;
+    plan.onlyIf(
+            (shape, pass) ->
+                shape.length > 2
+                    && shape.length < 6
+                    && (axes == null
+                        || Arrays.equals(
+                            axes,
+                            IntStream.range(2, shape.length)
+                                .map(axis -> last ? axis - 1 : axis)
+                                .toArray())))
+        .onlyIf(
+            (shape, pass) -> !last || (layer.getMaskArray() == null && conf.isCollapseDimensions()))
+        .channelsFirst(last)
+        .then(
+            new Weighing(
+                shape -> positionWeights(layer.getMaskArray(), shape, type == PoolingType.AVG),
+                type == PoolingType.MAX,
+                plan.spares))
+        .then(
+            new Nonlinearity(
+                norm ? new Power(conf.getPnorm()) : new ActivationIdentity(), null, plan.kernels))
+        .then(
+            Pool.whole(
+                type == PoolingType.MAX
+                    ? Pool.Kind.MAX
+                    : type == PoolingType.AVG ? Pool.Kind.AVERAGE : Pool.Kind.SUM,
+                plan.kernels))
+        .then(
+            new Nonlinearity(
+                norm ? new Power(1.0 / conf.getPnorm()) : new ActivationIdentity(),
+                null,
+                plan.kernels));
+    return conf.isCollapseDimensions()
+        ? plan.reshaped((shape, pass) -> Arrays.copyOf(shape, 2))
+        : plan;
+  }
+
+  /** An image's mask may leave out either axis. An average divides by the ones that it holds. */
+  private static double @Nullable [] positionWeights(
+      @Nullable INDArray mask, long[] shape, boolean average) {
+    if (mask == null) {
+      return Weighing.NONE;
+    }
+    int examples = (int) shape[0];
+    boolean image = shape.length == 4 && mask.rank() == 4;
+    int height = image && mask.size(2) == 1 ? 1 : (int) shape[2];
+    int width = image && mask.size(3) > 1 ? (int) shape[3] : 1;
+    double[] present =
+        image
+            ? Masks.binary(mask, examples, 1, height, width)
+            : shape.length == 3 ? Masks.binary(mask, examples, height) : null;
+    if (present == null) {
+      return null;
+    }
+    double[] counts = new double[examples];
+    IntStream.range(0, present.length).forEach(i -> counts[i % examples] += present[i]);
+    int across = image ? (int) shape[3] : 1;
+    int positions = (int) shape[2] * across;
+    return ArrayUtils.contains(counts, 0)
+        ? null
+        : IntStream.range(0, positions * examples)
+            .mapToDouble(
+                i -> {
+                  int position = i / examples;
+                  int inMask = position / across % height * width + position % across % width;
+                  return present[inMask * examples + i % examples]
+                      * (average ? positions / counts[i % examples] : 1);
+                })
+            .toArray();
+  }
+}

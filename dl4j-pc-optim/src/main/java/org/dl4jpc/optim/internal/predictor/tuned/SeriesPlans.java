@@ -1,0 +1,163 @@
+package org.dl4jpc.optim.internal.predictor.tuned;
+
+import static org.deeplearning4j.nn.params.DefaultParamInitializer.BIAS_KEY;
+import static org.deeplearning4j.nn.params.DefaultParamInitializer.WEIGHT_KEY;
+import static org.dl4jpc.optim.internal.predictor.step.InputDropout.Manner.USUAL;
+
+import java.util.List;
+import java.util.stream.Stream;
+import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.api.layers.RecurrentLayer;
+import org.deeplearning4j.nn.conf.graph.ElementWiseVertex;
+import org.deeplearning4j.nn.conf.layers.BaseRecurrentLayer;
+import org.deeplearning4j.nn.conf.layers.GravesLSTM;
+import org.deeplearning4j.nn.conf.layers.LSTM;
+import org.deeplearning4j.nn.conf.layers.SelfAttentionLayer;
+import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
+import org.deeplearning4j.nn.conf.layers.recurrent.SimpleRnn;
+import org.deeplearning4j.nn.layers.recurrent.BidirectionalLayer;
+import org.deeplearning4j.nn.params.BidirectionalParamInitializer;
+import org.deeplearning4j.nn.params.LSTMParamInitializer;
+import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.step.Attention;
+import org.dl4jpc.optim.internal.predictor.step.Cell;
+import org.dl4jpc.optim.internal.predictor.step.Concatenation;
+import org.dl4jpc.optim.internal.predictor.step.ElementWise;
+import org.dl4jpc.optim.internal.predictor.step.Fork;
+import org.dl4jpc.optim.internal.predictor.step.Join;
+import org.dl4jpc.optim.internal.predictor.step.LastStep;
+import org.dl4jpc.optim.internal.predictor.step.LstmCell;
+import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
+import org.dl4jpc.optim.internal.predictor.step.Rearrange;
+import org.dl4jpc.optim.internal.predictor.step.Recurrence;
+import org.dl4jpc.optim.internal.predictor.step.SimpleCell;
+import org.dl4jpc.optim.internal.predictor.step.Weights;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.activations.IActivation;
+
+/** The plans of the recurrent layers and of attention. */
+final class SeriesPlans {
+  private static final String RECURRENT_KEY = LSTMParamInitializer.RECURRENT_WEIGHT_KEY;
+
+  private SeriesPlans() {}
+
+  @SuppressWarnings("deprecation") // GravesLSTM, which many models still have.
+  static void addTo(Coverage coverage) {
+    coverage.add(
+        LSTM.class, (plan, layer, conf) -> lstm(plan, layer, conf, conf.getGateActivationFn()));
+    coverage.add(
+        GravesLSTM.class,
+        (plan, layer, conf) -> lstm(plan, layer, conf, conf.getGateActivationFn()));
+    coverage.add(SimpleRnn.class, SeriesPlans::simple);
+    coverage.add(
+        Bidirectional.class, (plan, layer, conf) -> bidirectional(plan, layer, conf, coverage));
+    coverage.add(SelfAttentionLayer.class, SeriesPlans::attention);
+  }
+
+  private static Weights recurrentWeights(Layer layer) {
+    return Plan.matrix(layer, RECURRENT_KEY, layer.getParam(RECURRENT_KEY).size(1));
+  }
+
+  private static @Nullable Plan lstm(
+      Plan plan, Layer layer, BaseRecurrentLayer conf, IActivation gates) {
+    return Nonlinearity.covers(gates)
+        ? recurrent(
+            plan,
+            layer,
+            conf,
+            new LstmCell(conf.getActivationFn(), gates, recurrentWeights(layer), plan.kernels))
+        : null;
+  }
+
+  /** With the features last, DL4J stores another slice than the last time's. */
+  private static @Nullable Plan simple(Plan plan, Layer layer, SimpleRnn conf) {
+    plan.onlyIf((shape, pass) -> !pass.storedState() || !Layers.hasFeaturesLast(layer));
+    return conf.hasLayerNorm()
+        ? null
+        : recurrent(plan, layer, conf, new SimpleCell(conf.getActivationFn(), plan.kernels));
+  }
+
+  /** With the features last, DL4J's dropout is not the same forward and back. */
+  private static @Nullable Plan recurrent(
+      Plan plan, Layer layer, BaseRecurrentLayer conf, Cell cell) {
+    boolean last = Layers.hasFeaturesLast(layer);
+    Weights input = Plan.matrix(layer, WEIGHT_KEY, cell.gates() * conf.getNOut());
+    return !Nonlinearity.covers(conf.getActivationFn())
+        ? null
+        : plan.ofRank(3)
+            .onlyIf((shape, pass) -> !last || !pass.training() || Layers.isQuiet(layer))
+            .dropout(layer, USUAL)
+            .channelsFirst(last)
+            .then(
+                new Recurrence(
+                    (RecurrentLayer) layer,
+                    cell,
+                    input,
+                    recurrentWeights(layer),
+                    Plan.vector(layer, BIAS_KEY),
+                    plan.spares))
+            .channelsBack(last)
+            .gradientOf(layer, WEIGHT_KEY, RECURRENT_KEY, BIAS_KEY)
+            .ordered((x, result) -> last ? 'c' : 'f');
+  }
+
+  /** The backward layer has its mask reversed already. */
+  private static @Nullable Plan bidirectional(
+      Plan plan, Layer layer, Bidirectional conf, Coverage coverage) {
+    List<Layer> directions = Layers.directionsOf((BidirectionalLayer) layer);
+    Plan forward = coverage.plan(directions.get(0), plan.spares);
+    Plan backward = coverage.plan(directions.get(1), plan.spares);
+    if (forward == null || backward == null) {
+      return null;
+    }
+    boolean last = Layers.hasFeaturesLast(layer);
+    backward.steps.add(0, Rearrange.reversing(last ? 1 : 2, plan.kernels));
+    backward.then(Rearrange.reversing(last ? 1 : 2, plan.kernels));
+    forward
+        .gradient
+        .gradientForVariable()
+        .forEach(
+            (key, view) ->
+                plan.gradient.setGradientFor(
+                    BidirectionalParamInitializer.FORWARD_PREFIX + key, view));
+    backward
+        .gradient
+        .gradientForVariable()
+        .forEach(
+            (key, view) ->
+                plan.gradient.setGradientFor(
+                    BidirectionalParamInitializer.BACKWARD_PREFIX + key, view));
+    Join join =
+        switch (conf.getMode()) {
+          case CONCAT -> new Concatenation(last ? 2 : 1, plan.kernels);
+          case ADD -> new ElementWise(ElementWiseVertex.Op.Add, plan.kernels);
+          case AVERAGE -> new ElementWise(ElementWiseVertex.Op.Average, plan.kernels);
+          case MUL -> new ElementWise(ElementWiseVertex.Op.Product, plan.kernels);
+        };
+    return plan.ofRank(3)
+        .onlyIf((shape, pass) -> !pass.storedState())
+        .then(new Fork(forward.chain(), backward.chain(), join, plan.spares))
+        .ordered(forward.order);
+  }
+
+  /** Goes on from the plan of the layer inside. */
+  static Plan lastStep(Plan inside, Layer series) {
+    return inside
+        .onlyIf((shape, pass) -> !pass.storedState())
+        .channelsFirst(Layers.hasFeaturesLast(series))
+        .then(new LastStep(series::getMaskArray, inside.kernels))
+        .ordered((input, result) -> series.getMaskArray() == null ? 'f' : 'c');
+  }
+
+  private static Plan attention(Plan plan, Layer layer, SelfAttentionLayer conf) {
+    if (!conf.isProjectInput()) {
+      return plan.then(new Attention(List.of(), 1, layer::getMaskArray, plan.spares));
+    }
+    List<Weights> projections =
+        Stream.of("Wq", "Wk", "Wv", "Wo")
+            .map(key -> Plan.matrix(layer, key, conf.getNHeads() * conf.getHeadSize()))
+            .toList();
+    return plan.then(new Attention(projections, conf.getNHeads(), layer::getMaskArray, plan.spares))
+        .gradientOf(layer, layer.paramTable().keySet().toArray(String[]::new));
+  }
+}
