@@ -30,6 +30,7 @@ class ArchitectureTest {
               ".internal.inference",
               ".internal.graph",
               ".internal.predictor.tuned",
+              ".internal.predictor.step",
               ".internal.predictor.general",
               ".internal.predictor",
               ".internal.kernel.cpu",
@@ -62,7 +63,7 @@ class ArchitectureTest {
   void tunedPredictorsStandWithoutTheGeneralOnes() {
     ArchRuleDefinition.noClasses()
         .that()
-        .resideInAPackage("..tuned")
+        .resideInAnyPackage("..tuned", "..step")
         .should()
         .dependOnClassesThat()
         .resideInAPackage("..general")

@@ -22,6 +22,7 @@ import static org.dl4jpc.optim.testing.Nets.softmax;
 import java.util.List;
 import java.util.function.Supplier;
 import org.deeplearning4j.nn.conf.inputs.InputType;
+import org.deeplearning4j.nn.conf.weightnoise.DropConnect;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.optim.internal.predictor.RandomState;
@@ -103,8 +104,13 @@ class DiagnosticsTest {
         .contains(
             "conv ConvolutionLayer yes 2 3 tuned",
             "skip ElementWiseVertex - - - tuned",
-            "first SimpleRnn yes 3 3 general",
-            "Value nodes: 5. Depth: 3.");
+            "first SimpleRnn yes 3 3 tuned",
+            "Value nodes: 5. Depth: 3.",
+            "Kernels: ND4J operations.");
+    assertThat(
+            PcNetworks.summary(unconverged().wrap(mlp(base().weightNoise(new DropConnect(0.5))))))
+        .contains("general")
+        .doesNotContain("tuned");
   }
 
   @Test

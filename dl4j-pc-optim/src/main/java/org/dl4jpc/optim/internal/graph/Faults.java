@@ -27,7 +27,7 @@ public final class Faults {
     for (Stage stage : stages) {
       INDArray labels = labels(stage);
       if (stage.part.kind() == Part.Kind.INPUT) {
-        probe.addDot(0, stage.value(), stage.value());
+        probe.checkFinite(stage.value());
       } else if (labels != null) {
         probe.addSum(0, labels);
       }

@@ -137,7 +137,8 @@ public final class ModelReader {
                     vertex,
                     new Predictors(
                         general.forVertex(vertex),
-                        tuned.forVertex(vertex, requireNonNull(conf.getVertices().get(name)))),
+                        tuned.forVertex(
+                            vertex, requireNonNull(conf.getVertices().get(name)), graph)),
                     null)));
       }
     }

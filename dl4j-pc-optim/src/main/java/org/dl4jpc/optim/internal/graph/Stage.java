@@ -124,9 +124,15 @@ final class Stage {
       if (tuned != null) {
         tuned.begin(pass);
       }
-      predictor = tuned != null && tuned.accepts(inputValues()) ? tuned : choice.general();
       try {
-        predict();
+        predictor = choice.general();
+        if (tuned != null) {
+          // Masks, indices and noise take a few of ND4J's own operations.
+          kernels.aside(() -> predictIfAccepted(tuned));
+        }
+        if (predictor != tuned) {
+          predict();
+        }
       } catch (TensorTooLargeException e) {
         throw e.at(part.name());
       } catch (RuntimeException e) {
@@ -138,6 +144,13 @@ final class Stage {
     }
     if (node != null) {
       node.reset(mask);
+    }
+  }
+
+  private void predictIfAccepted(TunedPredictor tuned) {
+    if (tuned.accepts(inputValues())) {
+      predictor = tuned;
+      predict();
     }
   }
 
@@ -233,14 +246,12 @@ final class Stage {
 
   /** Writes the local weight gradient, and the running statistics even if no error came. */
   void writeGradient() {
-    if (staleness.hasSentItsError(place) && predictor().sendBackWritesGradient()) {
-      return;
-    }
+
     Tensor error = error();
     if (error == null) {
       error = noError.resizeLike(prediction);
       kernels.zero(error);
     }
-    predictor().writeGradient(error);
+    predictor().writeGradient(error, staleness.hasSentItsError(place));
   }
 }

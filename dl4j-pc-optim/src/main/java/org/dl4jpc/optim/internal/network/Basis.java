@@ -13,9 +13,12 @@ import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.InputPreProcessor;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.graph.vertex.impl.LayerVertex;
+import org.deeplearning4j.nn.layers.recurrent.BidirectionalLayer;
+import org.deeplearning4j.nn.layers.recurrent.LastTimeStepLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.predictor.Fields;
+import org.dl4jpc.optim.internal.predictor.Layers;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.lossfunctions.ILossFunction;
 
@@ -25,9 +28,15 @@ import org.nd4j.linalg.lossfunctions.ILossFunction;
  * tuned predictor reads them once. Going by fields, it misses no setter.
  */
 final class Basis {
-  /** Read by DL4J's own updater, which the engine knows nothing of. */
-  private static final Set<String> UPDATER_FIELDS =
-      Set.of("iUpdater", "biasUpdater", "regularization", "regularizationBias", "constraints");
+  /** The engine keeps nothing of these: they are read anew whenever they are needed. */
+  private static final Set<String> UNKEPT_FIELDS =
+      Set.of(
+          "iUpdater",
+          "biasUpdater",
+          "regularization",
+          "regularizationBias",
+          "constraints",
+          "inputLength");
 
   private final List<@Nullable Object> entries = new ArrayList<>();
 
@@ -43,6 +52,9 @@ final class Basis {
         entries.addAll(layer.paramTable().values());
       }
       addFields(layer.conf().getLayer());
+      if (Layers.thaw(layer) instanceof BidirectionalLayer || layer instanceof LastTimeStepLayer) {
+        Layers.inside(layer).forEach(inner -> addFields(inner.conf().getLayer()));
+      }
     }
     preprocessors(network).forEach(this::addFields);
   }
@@ -63,7 +75,7 @@ final class Basis {
       return;
     }
     for (Field field : Fields.of(holder)) {
-      Object value = UPDATER_FIELDS.contains(field.getName()) ? null : Fields.read(field, holder);
+      Object value = UNKEPT_FIELDS.contains(field.getName()) ? null : Fields.read(field, holder);
       if (value instanceof ILossFunction) {
         addFields(value);
       } else {

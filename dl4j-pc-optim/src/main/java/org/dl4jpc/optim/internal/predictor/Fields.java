@@ -1,5 +1,7 @@
 package org.dl4jpc.optim.internal.predictor;
 
+import static java.util.Objects.requireNonNull;
+
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.Collection;
@@ -41,6 +43,10 @@ public final class Fields {
     return fields;
   }
 
+  static Object named(String name, Object holder) {
+    return requireNonNull(read(requireNonNull(BY_NAME.get(holder.getClass()).get(name)), holder));
+  }
+
   public static @Nullable Object read(Field field, Object holder) {
     try {
       return field.get(holder);
@@ -56,7 +62,14 @@ public final class Fields {
   public static boolean follows(Object running, Object conf) {
     return latched(running, conf).entrySet().stream()
         .allMatch(
-            pair -> Objects.deepEquals(read(pair.getKey(), running), read(pair.getValue(), conf)));
+            pair ->
+                Objects.deepEquals(
+                    plain(read(pair.getKey(), running)), plain(read(pair.getValue(), conf))));
+  }
+
+  /** A vertex and its configuration each have an enum of their own. */
+  private static @Nullable Object plain(@Nullable Object value) {
+    return value instanceof Enum<?> constant ? constant.name() : value;
   }
 
   /** Gives a new layer or vertex the settings that an older one copied when it was made. */

@@ -1,8 +1,10 @@
 package org.dl4jpc.optim.internal.predictor;
 
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
@@ -16,6 +18,7 @@ import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
 import org.deeplearning4j.nn.layers.BaseOutputLayer;
 import org.deeplearning4j.nn.layers.FrozenLayer;
 import org.deeplearning4j.nn.layers.FrozenLayerWithBackprop;
+import org.deeplearning4j.nn.layers.recurrent.BidirectionalLayer;
 import org.deeplearning4j.nn.layers.training.CenterLossOutputLayer;
 import org.deeplearning4j.nn.layers.wrapper.BaseWrapperLayer;
 import org.deeplearning4j.nn.params.CenterLossParamInitializer;
@@ -25,6 +28,7 @@ import org.dl4jpc.layers.internal.PcAware;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.lossfunctions.ILossFunction;
+import org.nd4j.linalg.lossfunctions.impl.LossMAE;
 
 /** Questions about DL4J's running layers that have no method of their own. */
 public final class Layers {
@@ -33,6 +37,19 @@ public final class Layers {
   /** The layer inside a wrapper, or the layer itself. */
   public static Layer unwrapOnce(Layer layer) {
     return layer instanceof BaseWrapperLayer wrapper ? wrapper.getUnderlying() : layer;
+  }
+
+  /** The forward layer, and the backward one. */
+  public static List<Layer> directionsOf(BidirectionalLayer both) {
+    return List.of((Layer) Fields.named("fwd", both), (Layer) Fields.named("bwd", both));
+  }
+
+  /** The layers that do the work, inside any wrappers. */
+  public static Stream<Layer> inside(Layer layer) {
+    if (layer instanceof BidirectionalLayer both) {
+      return directionsOf(both).stream().flatMap(Layers::inside);
+    }
+    return unwrapOnce(layer) == layer ? Stream.of(layer) : inside(unwrapOnce(layer));
   }
 
   public static boolean isFrozen(Layer layer) {
@@ -70,12 +87,15 @@ public final class Layers {
         || (layer instanceof BaseOutputLayer && !(layer instanceof CenterLossOutputLayer));
   }
 
+  /** Empty for a frozen layer that has none. */
   public static Map<String, INDArray> gradientViews(Layer layer) {
-    return layer
-        .conf()
-        .getLayer()
-        .initializer()
-        .getGradientsFromFlattened(layer.conf(), layer.getGradientsViewArray());
+    INDArray flat = layer.getGradientsViewArray();
+    return flat == null ? Map.of() : viewsOf(layer, flat);
+  }
+
+  /** How DL4J cuts a layer's flat array into parameters. */
+  public static Map<String, INDArray> viewsOf(Layer layer, INDArray flat) {
+    return layer.conf().getLayer().initializer().getGradientsFromFlattened(layer.conf(), flat);
   }
 
   /** The loss function of a stock output layer, or null. */
@@ -93,6 +113,11 @@ public final class Layers {
       return image.getLossFn();
     }
     return conf instanceof Cnn3DLossLayer volume ? volume.getLossFn() : null;
+  }
+
+  /** What turns the sum of a loss's scores by example into its score. DL4J's MAE leaves it out. */
+  public static double itemisedShare(@Nullable ILossFunction loss, long outputs) {
+    return loss instanceof LossMAE ? 1.0 / outputs : 1;
   }
 
   /** Whether a layer's time series have the shape [examples, time, features]. */

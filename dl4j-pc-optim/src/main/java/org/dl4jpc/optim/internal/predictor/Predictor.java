@@ -29,13 +29,12 @@ public interface Predictor {
   /** Writes Jᵀ·error, at the latest prediction, for each input whose slot is not null. */
   void sendBack(Tensor error, @Nullable Tensor[] inputErrors);
 
-  /** Writes (∂μ/∂θ)ᵀ·error, at the latest prediction, to the layer's gradient view. */
-  default void writeGradient(Tensor error) {}
-
-  /** Whether {@link #sendBack} also does the work of {@link #writeGradient}. */
-  default boolean sendBackWritesGradient() {
-    return false;
-  }
+  /**
+   * Writes (∂μ/∂θ)ᵀ·error, at the latest prediction, to the layer's gradient view.
+   *
+   * @param sent whether this error was the last that was sent back from it, which may save work
+   */
+  default void writeGradient(Tensor error, boolean sent) {}
 
   /** The written gradient, by DL4J's parameter names and in the form that the stock layer gives. */
   default Gradient gradient() {

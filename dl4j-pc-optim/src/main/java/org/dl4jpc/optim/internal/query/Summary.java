@@ -49,6 +49,7 @@ public final class Summary {
     lines.add(
         "Value nodes: %d. Depth: %d. Settings: %s."
             .formatted(circuit.nodes().size(), circuit.depth(), settings));
+    lines.add("Kernels: " + circuit.kernels().name() + ".");
     lines.add(
         "In effect: "
             + trainer.describeRule()

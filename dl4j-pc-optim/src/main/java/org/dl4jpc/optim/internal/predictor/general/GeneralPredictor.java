@@ -90,13 +90,10 @@ abstract class GeneralPredictor implements Predictor {
   }
 
   @Override
-  public void writeGradient(Tensor error) {
-    sendBack(error, new Tensor[0]);
-  }
-
-  @Override
-  public boolean sendBackWritesGradient() {
-    return true;
+  public void writeGradient(Tensor error, boolean sent) {
+    if (!sent) {
+      sendBack(error, new Tensor[0]);
+    }
   }
 
   @Override

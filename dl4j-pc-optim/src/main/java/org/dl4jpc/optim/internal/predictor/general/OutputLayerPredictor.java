@@ -6,6 +6,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.Set;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.layers.IOutputLayer;
+import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.layers.LossLayer;
 import org.deeplearning4j.nn.layers.OutputLayer;
@@ -75,12 +76,12 @@ public final class OutputLayerPredictor extends GeneralPredictor implements Loss
 
   @Override
   public void sendBack(Tensor unused, @Nullable Tensor[] inputErrors) {
-    writeGradient(unused);
+    writeGradient(unused, false);
     kernels.copy(inputError, requireNonNull(inputErrors[0]));
   }
 
   @Override
-  public void writeGradient(Tensor unused) {
+  public void writeGradient(Tensor unused, boolean sent) {
     if (!differentiated) {
       try (MemoryWorkspace call = pass().workspaces().openCall()) {
         differentiated = replay(this::differentiate);
@@ -102,7 +103,11 @@ public final class OutputLayerPredictor extends GeneralPredictor implements Loss
       // Per-example scores stay on the device, but DL4J takes them without noise.
       if (Layers.isQuiet(layer)
           && (ITEMISED.contains(layer.getClass()) || layer instanceof PcAware)) {
-        total.addSum(factor, layer.computeScoreForExamples(0, memory));
+        var conf = layer.conf().getLayer();
+        long outputs = layer.numParams() > 0 ? ((FeedForwardLayer) conf).getNOut() : input.rows();
+        total.addSum(
+            factor * Layers.itemisedShare(Layers.lossOf(conf), outputs),
+            layer.computeScoreForExamples(0, memory));
       } else {
         total.addConstant(
             factor * examples * replay(() -> layer.computeScore(0, pass().training(), memory)));

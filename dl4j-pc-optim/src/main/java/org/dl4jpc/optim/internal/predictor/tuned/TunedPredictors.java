@@ -1,54 +1,134 @@
 package org.dl4jpc.optim.internal.predictor.tuned;
 
-import java.util.List;
-import java.util.Optional;
-import java.util.function.Function;
 import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.api.layers.RecurrentLayer;
 import org.deeplearning4j.nn.conf.InputPreProcessor;
+import org.deeplearning4j.nn.conf.graph.ElementWiseVertex;
+import org.deeplearning4j.nn.conf.graph.FrozenVertex;
 import org.deeplearning4j.nn.conf.graph.GraphVertex;
+import org.deeplearning4j.nn.conf.graph.MergeVertex;
+import org.deeplearning4j.nn.conf.graph.PreprocessorVertex;
+import org.deeplearning4j.nn.conf.graph.rnn.LastTimeStepVertex;
+import org.deeplearning4j.nn.conf.layers.BaseLayer;
+import org.deeplearning4j.nn.conf.layers.BatchNormalization;
+import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.layers.FrozenLayerWithBackprop;
+import org.deeplearning4j.nn.layers.recurrent.LastTimeStepLayer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
-import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Fields;
+import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
+import org.dl4jpc.optim.internal.predictor.step.Concatenation;
+import org.dl4jpc.optim.internal.predictor.step.ElementWise;
+import org.dl4jpc.optim.internal.predictor.step.LastStep;
+import org.dl4jpc.optim.internal.predictor.step.Spares;
+import org.dl4jpc.optim.internal.predictor.step.Step;
 import org.jspecify.annotations.Nullable;
 
-/** Offers each part of one model to the tuned predictors, which say what they cover. */
+/** Makes the tuned predictors of one model. Each method gives null for a part that has none. */
 public final class TunedPredictors {
-  private final Kernels kernels;
-  private final List<Function<Layer, Optional<? extends TunedPredictor>>> layerPredictors;
+  private static final Coverage HIDDEN = new Coverage();
+  private static final Coverage LOGITS = OutputPlans.logits(true);
+  private static final Coverage QUIET_LOGITS = OutputPlans.logits(false);
+
+  static {
+    DensePlans.addTo(HIDDEN);
+    ConvolutionPlans.addTo(HIDDEN);
+    PoolingPlans.addTo(HIDDEN);
+    SeriesPlans.addTo(HIDDEN);
+  }
+
+  private final Spares spares;
 
   public TunedPredictors(Kernels kernels) {
-    this.kernels = kernels;
-    Tensor spare = kernels.tensor();
-    layerPredictors =
-        List.of(
-            layer -> DensePredictor.covering(layer, kernels, spare),
-            layer -> ConvolutionPredictor.covering(layer, kernels, spare),
-            layer -> PoolingPredictor.coveringSliding(layer, kernels),
-            layer -> PoolingPredictor.coveringGlobal(layer, kernels),
-            layer -> BatchNormPredictor.covering(layer, kernels),
-            layer -> ActivationPredictor.covering(layer, kernels));
+    spares = new Spares(kernels);
   }
 
   public @Nullable TunedPredictor forLayer(Layer layer) {
-    return layerPredictors.stream()
-        .flatMap(predictor -> predictor.apply(layer).stream())
-        .findFirst()
-        .orElse(null);
+    Plan plan = plan(Layers.thaw(layer));
+    return plan == null
+        ? null
+        : Layers.isFrozen(layer) ? frozen(layer, plan) : new PlanPredictor(plan);
+  }
+
+  private @Nullable Plan plan(Layer layer) {
+    if (layer.getClass() != LastTimeStepLayer.class) {
+      return HIDDEN.plan(layer, spares);
+    }
+    Layer series = Layers.unwrapOnce(layer);
+    Plan inside = HIDDEN.plan(series, spares);
+    return inside == null ? null : SeriesPlans.lastStep(inside, series);
+  }
+
+  /**
+   * DL4J differentiates a frozen layer as if it trained, which only the general predictor follows.
+   */
+  private static TunedPredictor frozen(Layer layer, Plan plan) {
+    boolean passesErrors = layer instanceof FrozenLayerWithBackprop;
+    boolean norm = layer.conf().getLayer() instanceof BatchNormalization;
+    boolean noisy = !Layers.inside(layer).allMatch(Layers::isQuiet);
+    boolean recurrent = Layers.thaw(layer) instanceof RecurrentLayer;
+    plan.onlyIf(
+        (shape, pass) ->
+            !(recurrent && pass.storedState())
+                && !(pass.differentiated() && (noisy || (norm && !pass.moving()))));
+    return new PlanPredictor(plan, pass -> pass.frozen(passesErrors));
   }
 
   public @Nullable TunedPredictor forOutput(Layer layer, Target target) {
-    return DenseLossPredictor.covering(layer, target, kernels).orElse(null);
+    Plan plan = LOGITS.plan(layer, spares);
+    Loss loss = plan == null ? null : Losses.of((BaseLayer) layer.conf().getLayer(), spares);
+    boolean scoredApart =
+        layer.conf().getLayer() instanceof RnnOutputLayer && !Layers.isQuiet(layer);
+    return plan == null || loss == null
+        ? null
+        : new OutputPredictor(
+            layer, target, loss, plan, scoredApart ? QUIET_LOGITS.plan(layer, spares) : null);
   }
 
-  public @Nullable TunedPredictor forVertex(Object running, GraphVertex conf) {
-    return !Fields.follows(running, conf)
-        ? null
-        : SumPredictor.covering(conf, kernels).orElse(null);
+  /** One that gives an output layer's activations, outside training. */
+  public @Nullable TunedPredictor forActivations(Layer output) {
+    Plan logits = QUIET_LOGITS.plan(Layers.thaw(output), spares);
+    Plan plan = logits == null ? null : OutputPlans.activations(logits, Layers.thaw(output));
+    return plan == null ? null : new PlanPredictor(plan);
+  }
+
+  public @Nullable TunedPredictor forVertex(
+      Object running, GraphVertex conf, ComputationGraph graph) {
+    Class<?> type =
+        Fields.follows(running, conf) && !(running instanceof FrozenVertex)
+            ? conf.getClass()
+            : null;
+    if (type == ElementWiseVertex.class) {
+      return new JoinPredictor(
+          new ElementWise(((ElementWiseVertex) conf).getOp(), spares.kernels()));
+    }
+    if (type == MergeVertex.class) {
+      return new JoinPredictor(
+          new Concatenation(((MergeVertex) conf).getMergeAxis(), spares.kernels()));
+    }
+    if (type == PreprocessorVertex.class) {
+      return forPreprocessor(((PreprocessorVertex) conf).getPreProcessor());
+    }
+    if (type == LastTimeStepVertex.class) {
+      int input =
+          graph
+              .getConfiguration()
+              .getNetworkInputs()
+              .indexOf(((LastTimeStepVertex) conf).getMaskArrayInputName());
+      Step last =
+          new LastStep(
+              () -> graph.getInputMaskArrays() == null ? null : graph.getInputMaskArrays()[input],
+              spares.kernels());
+      return new PlanPredictor(new Plan(spares).then(last));
+    }
+    return null;
   }
 
   public @Nullable TunedPredictor forPreprocessor(InputPreProcessor preprocessor) {
-    return ReshapePredictor.covering(preprocessor, kernels).orElse(null);
+    Plan plan = PreprocessorPlans.plan(preprocessor, new Plan(spares));
+    return plan == null ? null : new PlanPredictor(plan);
   }
 }

@@ -1,0 +1,19 @@
+package org.dl4jpc.optim.internal.predictor.tuned;
+
+import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
+
+/** The loss of an output layer's logits, which have a column for each example and position. */
+interface Loss {
+  /**
+   * Takes a minibatch's labels, which it may overwrite.
+   *
+   * @param mask in DL4J's form, with a row for each column
+   */
+  void aim(Tensor labels, @Nullable INDArray mask, Tensor logits);
+
+  /** Adds the loss, and writes its gradient. */
+  void evaluate(Tensor logits, Tensor labels, Scalar loss, Tensor error);
+}

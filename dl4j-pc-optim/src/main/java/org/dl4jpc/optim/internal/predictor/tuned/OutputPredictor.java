@@ -1,0 +1,169 @@
+package org.dl4jpc.optim.internal.predictor.tuned;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.layers.BaseLayer;
+import org.deeplearning4j.nn.gradient.Gradient;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.LossPredictor;
+import org.dl4jpc.optim.internal.predictor.Pass;
+import org.dl4jpc.optim.internal.predictor.Target;
+import org.dl4jpc.optim.internal.predictor.TunedPredictor;
+import org.dl4jpc.optim.internal.predictor.step.Chain;
+import org.dl4jpc.optim.internal.predictor.step.Masks;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.common.util.ArrayUtil;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.lossfunctions.impl.LossSparseMCXENT;
+
+/** The tuned predictor of an output layer: a plan as far as the logits, and a {@link Loss}. */
+final class OutputPredictor implements TunedPredictor, LossPredictor {
+  private final Layer layer;
+  private final Target target;
+  private final Loss function;
+  private final Gradient gradient;
+  private final Chain chain;
+
+  /** DL4J scores a series output without its dropout. */
+  private final @Nullable Chain scored;
+
+  private final Kernels kernels;
+  private final boolean sparse;
+  private final Tensor logits;
+  private final Tensor labels;
+  private final Tensor error;
+  private final Scalar loss;
+  private final Scalar firstLoss;
+  private @Nullable Pass pass;
+  private @Nullable INDArray loaded;
+  private @Nullable Double score;
+
+  OutputPredictor(Layer layer, Target target, Loss function, Plan plan, @Nullable Plan scoredPlan) {
+    this.layer = layer;
+    this.target = target;
+    this.function = function;
+    gradient = plan.gradient;
+    chain = plan.chain();
+    scored = scoredPlan == null ? null : scoredPlan.chain();
+    kernels = plan.kernels;
+    sparse = Layers.lossOf(layer.conf().getLayer()) instanceof LossSparseMCXENT;
+    logits = kernels.tensor();
+    labels = kernels.tensor();
+    error = kernels.tensor();
+    loss = kernels.scalar();
+    firstLoss = kernels.scalar();
+  }
+
+  @Override
+  public void begin(Pass newPass) {
+    pass = newPass;
+    loaded = null;
+    score = null;
+  }
+
+  @Override
+  public boolean accepts(Tensor[] inputs) {
+    INDArray given = target.labels();
+    long[] shape = inputs[0].rank() < 2 ? null : chain.fit(inputs[0].shape(), requireNonNull(pass));
+    if (given == null
+        || shape == null
+        || (scored != null && scored.fit(inputs[0].shape(), requireNonNull(pass)) == null)) {
+      return false;
+    }
+    long[] expected = shape.clone();
+    expected[1] = sparse ? 1 : shape[1];
+    return Arrays.equals(featuresFirst(given).shape(), expected)
+        && (!sparse
+            || Arrays.stream(Masks.valuesOf(given))
+                .allMatch(label -> label >= 0 && label < shape[1]))
+        && acceptsMask(ArrayUtil.prodLong(shape) / shape[1], shape[1]);
+  }
+
+  /**
+   * DL4J applies a mask more than once, so it must be binary, and refuses one by output under a
+   * softmax.
+   */
+  private boolean acceptsMask(long columns, long rows) {
+    INDArray mask = layer.getMaskArray();
+    boolean softmax = Plan.isSoftmax(((BaseLayer) layer.conf().getLayer()).getActivationFn());
+    return mask == null
+        || (rows > 1 && Masks.binary(mask, columns, 1) != null)
+        || (!softmax && Masks.binary(mask, columns, rows) != null);
+  }
+
+  private INDArray featuresFirst(INDArray given) {
+    return OutputPlans.hasFeaturesLast(layer) && given.rank() == 3 ? given.permute(0, 2, 1) : given;
+  }
+
+  @Override
+  public void predict(Tensor[] inputs, Tensor unused) {
+    if (loaded == null) {
+      evaluate(scored == null ? chain : scored, inputs[0]);
+      firstLoss.set(1, loss);
+      if (scored == null) {
+        return;
+      }
+    }
+    evaluate(chain, inputs[0]);
+  }
+
+  private void evaluate(Chain steps, Tensor input) {
+    steps.forward(input, logits);
+    if (loaded != target.labels()) {
+      loaded = requireNonNull(target.labels());
+      kernels.load(sparse ? oneHot(loaded) : featuresFirst(loaded), labels);
+      function.aim(labels, layer.getMaskArray(), logits);
+    }
+    loss.clear();
+    function.evaluate(logits, labels, loss, error);
+  }
+
+  private INDArray oneHot(INDArray classes) {
+    int[] indices =
+        Arrays.stream(Masks.valuesOf(featuresFirst(classes)))
+            .mapToInt(label -> (int) label)
+            .toArray();
+    INDArray rows = Nd4j.create(kernels.type(), indices.length, logits.rows());
+    IntStream.range(0, indices.length).forEach(i -> rows.putScalar(i, indices[i], 1));
+    return rows;
+  }
+
+  @Override
+  public void sendBack(Tensor unused, @Nullable Tensor[] inputErrors) {
+    chain.back(error, requireNonNull(inputErrors[0]));
+  }
+
+  @Override
+  public void writeGradient(Tensor unused, boolean sent) {
+    chain.learn(error, sent);
+  }
+
+  @Override
+  public Gradient gradient() {
+    return gradient;
+  }
+
+  @Override
+  public void addLoss(double factor, Scalar total) {
+    total.add(factor, loss);
+  }
+
+  @Override
+  public double score() {
+    if (score == null) {
+      score =
+          firstLoss.read()
+              / (layer.conf().isMiniBatch() || !Layers.heedsMiniBatchFlag(layer)
+                  ? logits.examples()
+                  : 1);
+    }
+    return score;
+  }
+}
