@@ -17,17 +17,17 @@ final class Move {
   private final Kernels kernels;
   private final Tensor slope;
   private final Tensor predictionBuffer;
-  private final Tensor drift;
+
   private Tensor error;
   private Tensor spareError;
   private @Nullable Tensor direction;
   private @Nullable Tensor startError;
   private @Nullable Tensor startPrediction;
 
-  private Move(ValueNode node, Circuit circuit, Tensor drift) {
+  private Move(ValueNode node, Circuit circuit) {
     this.node = node;
     this.circuit = circuit;
-    this.drift = drift;
+
     kernels = circuit.kernels();
     slope = kernels.tensor();
     predictionBuffer = kernels.tensor();
@@ -37,8 +37,8 @@ final class Move {
 
   /** From the inputs toward the outputs, which is the order to move in. */
   static List<Move> forEachNode(Circuit circuit) {
-    Tensor drift = circuit.kernels().tensor();
-    return circuit.nodes().stream().map(node -> new Move(node, circuit, drift)).toList();
+
+    return circuit.nodes().stream().map(node -> new Move(node, circuit)).toList();
   }
 
   /** Begins a step in which the node has no direction of its own. */
@@ -74,29 +74,42 @@ final class Move {
 
   /** The error that the step began with, less rate · direction. */
   Tensor errorAfter(double rate) {
-    if (startError == null) {
-      startError = spareError.resizeLike(node.prediction());
-      kernels.zero(startError);
-    }
+    Tensor start = startError();
     kernels.combine(
-        1,
-        startError,
+        1, start, direction == null ? 0 : -rate, direction == null ? start : direction, error);
+    return error;
+  }
+
+  /** Takes the prediction again. */
+  void predict() {
+    if (startPrediction == null && node.isPredictionOutdated()) {
+      startPrediction = predictionBuffer;
+      startPrediction.takeFrom(node.prediction());
+    }
+    circuit.predict(node);
+  }
+
+  /** As {@link #errorAfter}, and less all that the prediction has risen by in this step. */
+  Tensor errorAgainstPrediction(double rate) {
+    if (startPrediction == null) {
+      return errorAfter(rate);
+    }
+    Tensor start = startError();
+    kernels.shift(
+        start,
         direction == null ? 0 : -rate,
-        direction == null ? startError : direction,
+        direction == null ? start : direction,
+        startPrediction,
+        node.prediction(),
         error);
     return error;
   }
 
-  /** Takes the prediction again, and takes off an error all that it has risen by in this step. */
-  void predictAgainst(Tensor movedError) {
-    if (startPrediction == null && node.isPredictionOutdated()) {
-      startPrediction = predictionBuffer;
-      kernels.copy(node.prediction(), startPrediction);
+  private Tensor startError() {
+    if (startError == null) {
+      startError = spareError.resizeLike(node.prediction());
+      kernels.zero(startError);
     }
-    circuit.predict(node);
-    if (startPrediction != null) {
-      kernels.combine(1, startPrediction, -1, node.prediction(), drift);
-      kernels.combine(1, movedError, 1, drift, movedError);
-    }
+    return startError;
   }
 }

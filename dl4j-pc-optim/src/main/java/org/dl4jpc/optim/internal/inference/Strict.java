@@ -2,7 +2,6 @@ package org.dl4jpc.optim.internal.inference;
 
 import java.util.List;
 import org.dl4jpc.optim.internal.graph.Circuit;
-import org.dl4jpc.optim.internal.kernel.Tensor;
 
 /**
  * The values descend the energy, with predictions taken again at every step (Whittington and Bogacz
@@ -43,9 +42,9 @@ public class Strict extends Descent {
   static void moveValues(Circuit circuit, List<Move> moves, double rate) {
     for (Move move : moves) {
       if (move.changesNode()) {
-        Tensor error = move.errorAfter(rate); // xᵢ −= η ∂F/∂xᵢ
-        move.predictAgainst(error); // μᵢ = fᵢ(parents), and εᵢ = xᵢ − μᵢ
-        move.node.setError(error);
+        move.predict(); // μᵢ = fᵢ(parents)
+        move.node.setError(move.errorAgainstPrediction(rate)); // xᵢ −= η ∂F/∂xᵢ, and εᵢ = xᵢ − μᵢ
+
         if (move.direction() != null || move.node.followsPrediction()) {
           move.node.deriveValue();
         }
