@@ -42,12 +42,16 @@ public final class Models {
     }
   }
 
+  /** Null if it has not been made and {@code create} is false. */
+  public static @Nullable Updater updater(Model model, boolean create) {
+    return model instanceof MultiLayerNetwork chain
+        ? chain.getUpdater(create)
+        : ((ComputationGraph) model).getUpdater(create);
+  }
+
   /** Null if the updater has no state, or has not been made and {@code create} is false. */
   public static @Nullable INDArray updaterState(Model model, boolean create) {
-    Updater updater =
-        model instanceof MultiLayerNetwork chain
-            ? chain.getUpdater(create)
-            : ((ComputationGraph) model).getUpdater(create);
+    Updater updater = updater(model, create);
     return updater == null ? null : updater.getStateViewArray();
   }
 

@@ -72,7 +72,7 @@ public record Part(
         requireNonNull(owner).paramTable(true), key -> !statistics.contains(key));
   }
 
-  boolean isFrozen() {
+  public boolean isFrozen() {
     return owner instanceof FrozenVertex
         || (owner instanceof Layer layer && Layers.isFrozen(layer));
   }

@@ -1,11 +1,13 @@
 package org.dl4jpc.optim.internal.guard;
 
+import java.util.ArrayList;
 import java.util.List;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.layers.FrozenLayerWithBackprop;
 import org.dl4jpc.optim.internal.graph.Models;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
 
 /**
  * Holds still the parameters of each {@link FrozenLayerWithBackprop}, which DL4J's updater would
@@ -13,22 +15,29 @@ import org.nd4j.linalg.api.ndarray.INDArray;
  */
 public final class FrozenParameters {
   private final List<INDArray> views;
-  private final List<INDArray> copies;
+  private final List<INDArray> gradients;
+  private final List<INDArray> copies = new ArrayList<>();
   private boolean held;
 
   public FrozenParameters(Model model) {
-    views =
+    List<Layer> frozen =
         Models.layers(model).stream()
             .filter(layer -> layer instanceof FrozenLayerWithBackprop && layer.numParams() > 0)
-            .map(Layer::params)
             .toList();
-    copies = views.stream().map(INDArray::dup).toList();
+    views = frozen.stream().map(Layer::params).toList();
+    gradients = frozen.stream().map(Layer::getGradientsViewArray).toList();
   }
 
-  /** Called before an update. */
+  /**
+   * Called before an update of DL4J's, which also finds its last one where a gradient should be.
+   */
   public void hold() {
     for (int i = 0; i < views.size(); i++) {
+      if (copies.size() == i) {
+        copies.add(Nd4j.createUninitializedDetached(views.get(i).dataType(), views.get(i).shape()));
+      }
       copies.get(i).assign(views.get(i));
+      gradients.get(i).assign(0);
     }
     held = true;
   }

@@ -13,7 +13,6 @@ import org.dl4jpc.optim.internal.inference.Advice;
 import org.dl4jpc.optim.internal.inference.Episode;
 import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.kernel.Scalar;
-import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.report.InferenceException;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.jspecify.annotations.Nullable;
@@ -76,10 +75,9 @@ public final class GuardedRun {
     if (ceiling < Double.POSITIVE_INFINITY) {
       probe.add(1, energy);
     }
-    Tensor gradient = batch.gradient();
-    if (gradient != null) {
+    if (!batch.gradients().isEmpty()) {
       relaxation.writeGradients();
-      probe.addDot(0, gradient, gradient);
+      batch.gradients().forEach(probe::checkFinite);
     }
     if (hasRunAway(probe.read()) || outcome.ending() == Relaxation.Ending.DIVERGED) {
       throw failure(batch, outcome);

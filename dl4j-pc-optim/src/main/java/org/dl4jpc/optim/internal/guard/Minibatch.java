@@ -1,9 +1,9 @@
 package org.dl4jpc.optim.internal.guard;
 
+import java.util.List;
 import java.util.Optional;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.report.InferenceReport;
-import org.jspecify.annotations.Nullable;
 
 /** One minibatch, for training or for inference alone, as a {@link GuardedRun} sees it. */
 public interface Minibatch {
@@ -21,9 +21,9 @@ public interface Minibatch {
 
   default void onStep(InferenceReport report) {}
 
-  /** The flat gradient to write and check, or null for inference alone. */
-  default @Nullable Tensor gradient() {
-    return null;
+  /** The gradients to write and check; none for inference alone. */
+  default List<Tensor> gradients() {
+    return List.of();
   }
 
   default void updateWeights() {

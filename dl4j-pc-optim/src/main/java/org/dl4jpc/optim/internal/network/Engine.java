@@ -1,9 +1,13 @@
 package org.dl4jpc.optim.internal.network;
 
+import static java.util.Objects.requireNonNull;
+
+import java.util.List;
 import java.util.Set;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.KernelChoice;
 import org.dl4jpc.optim.internal.graph.Models;
+import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.guard.Admission;
 import org.dl4jpc.optim.internal.guard.FrozenParameters;
 import org.dl4jpc.optim.internal.guard.GuardedRun;
@@ -24,7 +28,8 @@ record Engine(
     SignalWatch signals,
     WeightWatch weights,
     FrozenParameters frozen,
-    Tensor flatGradient) {
+    FusedUpdate update,
+    List<Tensor> gradients) {
 
   /** Throws if the network's rule cannot train it. */
   static Engine of(PcNetwork network, Basis basis) {
@@ -48,7 +53,18 @@ record Engine(
           new SignalWatch(circuit, relaxation),
           weights,
           new FrozenParameters(network),
-          Tensor.over(flatGradient, 1));
+          new FusedUpdate(network, circuit.kernels()),
+          unfrozenGradients(flatGradient, circuit.topology().parts()));
     }
+  }
+
+  private static List<Tensor> unfrozenGradients(INDArray flat, List<Part> parts) {
+    return parts.stream().noneMatch(Part::isFrozen)
+        ? List.of(Tensor.over(flat, 1))
+        : parts.stream()
+            .filter(
+                part -> part.owner() != null && part.owner().numParams() > 0 && !part.isFrozen())
+            .map(part -> Tensor.over(requireNonNull(part.owner()).getGradientsViewArray(), 1))
+            .toList();
   }
 }

@@ -2,11 +2,11 @@ package org.dl4jpc.optim.internal.network;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
-import java.util.List;
 import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.layers.samediff.SameDiffLambdaVertex;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.layers.BaseLayer;
-import org.deeplearning4j.nn.layers.recurrent.BidirectionalLayer;
+import org.deeplearning4j.optimize.api.ConvexOptimizer;
 import org.deeplearning4j.optimize.listeners.CheckpointListener;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -16,11 +16,14 @@ public final class Internals {
   private static final VarHandle SCORE = field(BaseLayer.class, "score", double.class);
   private static final VarHandle LABELS = field(ComputationGraph.class, "labels", INDArray[].class);
 
-  private static final VarHandle FORWARD = field(BidirectionalLayer.class, "fwd", Layer.class);
-  private static final VarHandle BACKWARD = field(BidirectionalLayer.class, "bwd", Layer.class);
-
   private static final VarHandle CHECKPOINT =
       field(CheckpointListener.class, "lastCheckpointNum", int.class);
+
+  private static final VarHandle OPTIMIZER =
+      field(org.deeplearning4j.optimize.Solver.class, "optimizer", ConvexOptimizer.class);
+
+  private static final VarHandle LAMBDA_INPUTS =
+      field(SameDiffLambdaVertex.class, "inputs", SameDiffLambdaVertex.VertexInputs.class);
 
   private Internals() {}
 
@@ -33,14 +36,19 @@ public final class Internals {
     }
   }
 
+  static void setOptimizer(org.deeplearning4j.optimize.Solver solver, ConvexOptimizer optimizer) {
+    OPTIMIZER.set(solver, optimizer);
+  }
+
+  /** A lambda vertex's configuration keeps variables of the first network that ran it. */
+  static void forgetVariables(SameDiffLambdaVertex conf) {
+    LAMBDA_INPUTS.set(conf, (SameDiffLambdaVertex.VertexInputs) null);
+  }
+
   static void setScore(Layer layer, double score) {
     if (layer instanceof BaseLayer<?> base) {
       SCORE.set(base, score);
     }
-  }
-
-  static List<Layer> directionsOf(BidirectionalLayer both) {
-    return List.of((Layer) FORWARD.get(both), (Layer) BACKWARD.get(both));
   }
 
   static INDArray @Nullable [] labelsOf(ComputationGraph graph) {

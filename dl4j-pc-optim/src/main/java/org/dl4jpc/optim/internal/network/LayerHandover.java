@@ -2,12 +2,11 @@ package org.dl4jpc.optim.internal.network;
 
 import java.util.List;
 import java.util.function.BiConsumer;
-import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.conf.layers.samediff.SameDiffLambdaVertex;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.layers.recurrent.BaseRecurrentLayer;
-import org.deeplearning4j.nn.layers.recurrent.BidirectionalLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.predictor.Fields;
@@ -52,9 +51,13 @@ final class LayerHandover {
           .getConfiguration()
           .getVertices()
           .forEach(
-              (name, conf) ->
-                  Fields.copyLatched(
-                      graph.getVertex(name), ((ComputationGraph) to).getVertex(name), conf));
+              (name, conf) -> {
+                Fields.copyLatched(
+                    graph.getVertex(name), ((ComputationGraph) to).getVertex(name), conf);
+                if (conf instanceof SameDiffLambdaVertex lambda) {
+                  Internals.forgetVariables(lambda);
+                }
+              });
     }
   }
 
@@ -90,15 +93,7 @@ final class LayerHandover {
 
   /** The layers at the bottom of all wrappers, with both directions of a bidirectional one. */
   private static List<Layer> innerLayers(Model model) {
-    return Models.layers(model).stream().flatMap(LayerHandover::inside).toList();
-  }
-
-  private static Stream<Layer> inside(Layer layer) {
-    if (layer instanceof BidirectionalLayer both) {
-      return Internals.directionsOf(both).stream().flatMap(LayerHandover::inside);
-    }
-    Layer inner = Layers.unwrapOnce(layer);
-    return inner == layer ? Stream.of(layer) : inside(inner);
+    return Models.layers(model).stream().flatMap(Layers::inside).toList();
   }
 
   /** {@code setParamTable} on a layer leaves its part of the flat parameters unused. */

@@ -170,19 +170,21 @@ final class TrainingBatch implements Minibatch {
   }
 
   @Override
-  public Tensor gradient() {
-    return engine.flatGradient();
+  public List<Tensor> gradients() {
+    return engine.gradients();
   }
 
   @Override
   public void updateWeights() {
-    Gradient gradient = engine.circuit().gradients().over(network.flatGradient());
-    engine.frozen().hold();
-    network
-        .getOptimizer()
-        .updateGradientAccordingToParams(
-            gradient, network, network.batchSize(), LayerWorkspaceMgr.noWorkspaces());
-    network.params().subi(gradient.gradient().reshape(network.params().shape()));
+    if (!engine.update().apply()) {
+      Gradient gradient = engine.circuit().gradients().over(network.flatGradient());
+      engine.frozen().hold();
+      network
+          .getOptimizer()
+          .updateGradientAccordingToParams(
+              gradient, network, network.batchSize(), LayerWorkspaceMgr.noWorkspaces());
+      network.params().subi(gradient.gradient().reshape(network.params().shape()));
+    }
     network.setParams(network.params());
     Models.applyConstraints(network);
   }

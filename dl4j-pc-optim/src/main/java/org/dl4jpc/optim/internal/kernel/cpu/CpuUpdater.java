@@ -1,0 +1,179 @@
+package org.dl4jpc.optim.internal.kernel.cpu;
+
+import java.util.List;
+import java.util.Set;
+import org.dl4jpc.optim.internal.kernel.FusedUpdater;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.nd4j.linalg.learning.config.AdaDelta;
+import org.nd4j.linalg.learning.config.AdaGrad;
+import org.nd4j.linalg.learning.config.Adam;
+import org.nd4j.linalg.learning.config.IUpdater;
+import org.nd4j.linalg.learning.config.Nadam;
+import org.nd4j.linalg.learning.config.Nesterovs;
+import org.nd4j.linalg.learning.config.NoOp;
+import org.nd4j.linalg.learning.config.RmsProp;
+import org.nd4j.linalg.learning.config.Sgd;
+
+/** ND4J's updaters, with the regularisation and the step, on one chunk after another. */
+final class CpuUpdater implements FusedUpdater {
+  /** Turns the gradient in a lane's array a into the update. The state is in b, and then c. */
+  private interface Formula {
+    void apply(Lane lane, int count);
+  }
+
+  private static final Set<Class<?>> COVERED =
+      Set.of(
+          NoOp.class,
+          Sgd.class,
+          Nesterovs.class,
+          Adam.class,
+          Nadam.class,
+          RmsProp.class,
+          AdaGrad.class,
+          AdaDelta.class);
+
+  @Override
+  public boolean covers(IUpdater updater) {
+    return COVERED.contains(updater.getClass());
+  }
+
+  @Override
+  public void apply(
+      Terms terms, int iteration, int epoch, Tensor gradient, List<Tensor> state, Tensor weights) {
+    Formula formula = formula(terms.updater(), iteration, epoch);
+    Lane.inChunks(
+        weights.length(),
+        3 + 2 * state.size(),
+        (lane, from, count) -> {
+          gradient.read(from, lane.a, count);
+          weights.read(from, lane.d, count);
+          prepare(terms, lane, count);
+          for (int i = 0; i < state.size(); i++) {
+            state.get(i).read(from, i == 0 ? lane.b : lane.c, count);
+          }
+          formula.apply(lane, count);
+          for (int i = 0; i < state.size(); i++) {
+            state.get(i).write(from, i == 0 ? lane.b : lane.c, count);
+          }
+          if (terms.decay() != 0) {
+            Loops.combine(1, lane.a, (float) terms.decay(), lane.d, count);
+          }
+          gradient.write(from, lane.a, count);
+          Loops.combine(1, lane.d, -1, lane.a, count);
+          weights.write(from, lane.d, count);
+        });
+  }
+
+  private static void prepare(Terms terms, Lane lane, int count) {
+    Loops.affine((float) terms.scale(), lane.a, 0, lane.a, count);
+    if (terms.clip() < Double.POSITIVE_INFINITY) {
+      Loops.clamp((float) -terms.clip(), lane.a, (float) terms.clip(), lane.a, count);
+    }
+    if (terms.l2() != 0) {
+      Loops.combine(1, lane.a, (float) terms.l2(), lane.d, count);
+    }
+    for (int sign = -1; terms.l1() != 0 && sign <= 1; sign += 2) {
+      Loops.step(sign, lane.d, 0, lane.b, count);
+      Loops.combine(1, lane.a, (float) (sign * terms.l1()), lane.b, count);
+    }
+  }
+
+  private static Formula formula(IUpdater updater, int iteration, int epoch) {
+    float rate = updater.hasLearningRate() ? (float) updater.getLearningRate(iteration, epoch) : 1;
+    if (updater instanceof Nesterovs nesterov) {
+      return nesterov(rate, (float) nesterov.currentMomentum(iteration, epoch));
+    }
+    if (updater instanceof Adam adam) {
+      return adam(
+          rate,
+          (float) adam.getBeta1(),
+          (float) adam.getBeta2(),
+          (float) adam.getEpsilon(),
+          iteration + 1);
+    }
+    if (updater instanceof Nadam nadam) {
+      return nadam(
+          rate,
+          (float) nadam.getBeta1(),
+          (float) nadam.getBeta2(),
+          (float) nadam.getEpsilon(),
+          iteration + 1);
+    }
+    if (updater instanceof RmsProp rms) {
+      float decay = (float) rms.getRmsDecay();
+      return rescaled(rate, decay, 1 - decay, (float) rms.getEpsilon());
+    }
+    if (updater instanceof AdaGrad adaGrad) {
+      return rescaled(rate, 1, 1, (float) adaGrad.getEpsilon());
+    }
+    if (updater instanceof AdaDelta adaDelta) {
+      return adaDelta((float) adaDelta.getRho(), (float) adaDelta.getEpsilon());
+    }
+    return (lane, count) -> Loops.affine(rate, lane.a, 0, lane.a, count);
+  }
+
+  private static Formula nesterov(float rate, float momentum) {
+    return (lane, count) -> {
+      Loops.combine(momentum, lane.b, -rate, lane.a, count);
+      Loops.combine(rate, lane.a, -momentum, lane.b, count);
+    };
+  }
+
+  private static Formula adam(float rate, float beta1, float beta2, float epsilon, int step) {
+    float corrected =
+        rate
+            * (float) Math.sqrt(1 - (float) Math.pow(beta2, step))
+            / (1 - (float) Math.pow(beta1, step));
+    // ND4J takes epsilon for a rate that is zero or not finite.
+    float stride = corrected == 0 || !Float.isFinite(corrected) ? epsilon : corrected;
+    return (lane, count) -> {
+      Loops.combine(beta1, lane.b, 1 - beta1, lane.a, count);
+      addSquares(beta2, lane.c, 1 - beta2, lane.a, count);
+      divideByRoot(stride, lane.b, lane.c, epsilon, lane.a, count);
+    };
+  }
+
+  private static Formula nadam(float rate, float beta1, float beta2, float epsilon, int step) {
+    float stride = rate / (1 - (float) Math.pow(beta1, step));
+    return (lane, count) -> {
+      Loops.combine(beta1, lane.b, 1 - beta1, lane.a, count);
+      addSquares(beta2, lane.c, 1 - beta2, lane.a, count);
+      Loops.combine(1 - beta1, lane.a, beta1, lane.b, count);
+      divideByRoot(stride, lane.a, lane.c, epsilon, lane.a, count);
+    };
+  }
+
+  private static Formula rescaled(float rate, float keep, float take, float epsilon) {
+    return (lane, count) -> {
+      addSquares(keep, lane.b, take, lane.a, count);
+      divideByRoot(rate, lane.a, lane.b, epsilon, lane.a, count);
+    };
+  }
+
+  private static Formula adaDelta(float rho, float epsilon) {
+    return (lane, count) -> {
+      float[] updates = lane.a;
+      float[] gradientSquares = lane.b;
+      float[] updateSquares = lane.c;
+      addSquares(rho, gradientSquares, 1 - rho, updates, count);
+      for (int i = 0; i < count; i++) {
+        updates[i] *=
+            (float) Math.sqrt((updateSquares[i] + epsilon) / (gradientSquares[i] + epsilon));
+      }
+      addSquares(rho, updateSquares, 1 - rho, updates, count);
+    };
+  }
+
+  private static void addSquares(float keep, float[] squares, float take, float[] x, int count) {
+    for (int i = 0; i < count; i++) {
+      squares[i] = keep * squares[i] + take * x[i] * x[i];
+    }
+  }
+
+  private static void divideByRoot(
+      float rate, float[] x, float[] squares, float epsilon, float[] out, int count) {
+    for (int i = 0; i < count; i++) {
+      out[i] = rate * x[i] / ((float) Math.sqrt(squares[i]) + epsilon);
+    }
+  }
+}
