@@ -13,11 +13,15 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.gradient.Gradient;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.optim.PcNetworks;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
 import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.api.MultiDataSet;
 import org.nd4j.linalg.factory.Nd4j;
@@ -69,6 +73,7 @@ class ModelMatrixTest {
       assertSameForm(wrapped.gradient(), stock.gradient());
     }
 
+    checkOutputsAndFloats(row, stock, batches);
     // A rule that moves values takes each prediction many times, and tends to backprop as the
     // variance grows.
     if (row.strictFault() == null) {
@@ -109,5 +114,48 @@ class ModelMatrixTest {
 
   private static char orderOf(Gradient gradient, String key) {
     return Objects.requireNonNullElse(gradient.flatteningOrderForVariable(key), 'f');
+  }
+
+  /** Floats take the CPU's own kernels, and the fused update. */
+  private static void checkOutputsAndFloats(Case row, Model trained, List<MultiDataSet> batches) {
+    MultiDataSet data = batches.get(0);
+    List<INDArray> expected = outputsOf(trained, data);
+    Model wrapped = PcOptimizer.defaults().wrapModel(trained);
+    List<INDArray> actual = outputsOf(wrapped, data);
+    for (int i = 0; i < expected.size(); i++) {
+      assertThat(actual.get(i).shape()).isEqualTo(expected.get(i).shape());
+      assertThat(relativeError(actual.get(i), expected.get(i))).as("output").isLessThan(1e-7);
+    }
+    if (!PcNetworks.summary(wrapped).contains("general")) {
+      Model floats = PcOptimizer.defaults().wrapModel(inFloats(row));
+      assertThat(relativeError(train(floats, batches), train(inFloats(row), batches)))
+          .as("floats")
+          .isLessThan(2e-4);
+    }
+  }
+
+  private static Model inFloats(Case row) {
+    Model model = row.model().get();
+    return model instanceof MultiLayerNetwork chain
+        ? chain.convertDataType(DataType.FLOAT)
+        : ((ComputationGraph) model).convertDataType(DataType.FLOAT);
+  }
+
+  private static List<INDArray> outputsOf(Model model, MultiDataSet original) {
+    MultiDataSet data = original.copy();
+    return model instanceof MultiLayerNetwork chain
+        ? List.of(
+            chain.output(
+                data.getFeatures(0),
+                false,
+                data.getFeaturesMaskArray(0),
+                data.getLabelsMaskArray(0)))
+        : List.of(
+            ((ComputationGraph) model)
+                .output(
+                    false,
+                    data.getFeatures(),
+                    data.getFeaturesMaskArrays(),
+                    data.getLabelsMaskArrays()));
   }
 }

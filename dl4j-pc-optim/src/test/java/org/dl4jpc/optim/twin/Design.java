@@ -24,11 +24,15 @@ import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.ActivationLayer;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
+import org.deeplearning4j.nn.conf.layers.Deconvolution2D;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
+import org.deeplearning4j.nn.conf.layers.GravesLSTM;
 import org.deeplearning4j.nn.conf.layers.LSTM;
 import org.deeplearning4j.nn.conf.layers.PoolingType;
+import org.deeplearning4j.nn.conf.layers.SeparableConvolution2D;
 import org.deeplearning4j.nn.conf.layers.SubsamplingLayer;
+import org.deeplearning4j.nn.conf.layers.ZeroPaddingLayer;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
 import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
 import org.deeplearning4j.nn.conf.layers.recurrent.SimpleRnn;
@@ -47,6 +51,7 @@ import org.nd4j.linalg.learning.config.Sgd;
  * @param streams whether it can take {@code rnnTimeStep}
  */
 record Design(String name, Supplier<Model> model, Function<Random, DataSet> data, boolean streams) {
+  @SuppressWarnings("deprecation") // GravesLSTM.
   static List<Design> all() {
     InputType rows = InputType.feedForward(4);
     InputType series = InputType.recurrent(4);
@@ -103,6 +108,30 @@ record Design(String name, Supplier<Model> model, Function<Random, DataSet> data
                 Design::series,
                 true),
             new Design("truncated BPTT", Design::truncated, Design::series, true),
+            new Design(
+                "separable, padded and transposed",
+                () ->
+                    chain(
+                        floats(),
+                        InputType.convolutional(8, 8, 2),
+                        new ZeroPaddingLayer(1, 0),
+                        new SeparableConvolution2D.Builder(2, 2).nOut(3).build(),
+                        new Deconvolution2D.Builder(2, 2).nOut(2).build(),
+                        new GlobalPoolingLayer.Builder(PoolingType.AVG).build(),
+                        softmax(3)),
+                Design::images,
+                false),
+            new Design(
+                "peepholes with dropout",
+                () ->
+                    chain(
+                        floats(),
+                        series,
+                        new GravesLSTM.Builder().nOut(3).dropOut(0.8).build(),
+                        new SimpleRnn.Builder().nOut(3).dropOut(0.8).build(),
+                        softmaxSeries(3)),
+                Design::series,
+                true),
             new Design(
                 "bidirectional",
                 () ->

@@ -3,21 +3,25 @@ package org.dl4jpc.optim.internal.network;
 import java.io.File;
 import java.io.IOException;
 import java.io.ObjectOutputStream;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import org.bytedeco.javacpp.Pointer;
+import org.deeplearning4j.nn.api.FwdPassType;
 import org.deeplearning4j.nn.conf.BackpropType;
 import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
 import org.deeplearning4j.nn.conf.WorkspaceMode;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.graph.vertex.GraphVertex;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.optim.internal.guard.Admission;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.buffer.DataBuffer;
 import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.api.DataSet;
 import org.nd4j.linalg.dataset.api.MultiDataSet;
@@ -29,6 +33,7 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
 
   private final Recipe recipe;
   private transient @Nullable Trainer trainer;
+  private transient boolean scoring;
 
   /** Holds the trainer's automatic output variance through Java serialization. */
   private @Nullable Double savedVariance;
@@ -42,6 +47,7 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
     Admission.checkInitialised(
         original, original.getVertices() != null, original instanceof PcNetwork);
     PcComputationGraph wrapped = new PcComputationGraph(original.getConfiguration(), recipe);
+    wrapped.solver = FusingOptimizer.solverFor(wrapped);
     Handover.share(original, wrapped);
     wrapped.trainer().prepare();
     wrapped.trainer().carryOn(original);
@@ -93,6 +99,97 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
         .allOrNothing(
             () -> super.doTruncatedBPTT(features, targets, featureMasks, labelMasks, workspaces),
             this::rnnClearPreviousState);
+  }
+
+  /** The way of {@code output} and {@code evaluate}. */
+  @Override
+  protected INDArray[] outputOfLayersDetached(
+      boolean train,
+      FwdPassType type,
+      int[] wanted,
+      INDArray[] features,
+      INDArray[] featureMasks,
+      INDArray[] labelMasks,
+      boolean clearInputs,
+      boolean detachInputs,
+      MemoryWorkspace workspace) {
+    Optional<INDArray[]> tuned =
+        !train && type == FwdPassType.STANDARD && clearInputs
+            ? tunedActivations(wanted, features, featureMasks, labelMasks, workspace)
+            : Optional.empty();
+    if (tuned.isPresent()) {
+      Arrays.stream(vertices).forEach(GraphVertex::clear);
+      return tuned.get();
+    }
+    return super.outputOfLayersDetached(
+        train,
+        type,
+        wanted,
+        features,
+        featureMasks,
+        labelMasks,
+        clearInputs,
+        detachInputs,
+        workspace);
+  }
+
+  @Override
+  public synchronized double score(MultiDataSet data, boolean training) {
+    scoring = !training;
+    try {
+      return super.score(data, training);
+    } finally {
+      scoring = false;
+    }
+  }
+
+  /** Of this pass, {@code score} needs only that the output layers get their inputs. */
+  @Override
+  protected synchronized Map<String, INDArray> ffToLayerActivationsDetached(
+      boolean train,
+      FwdPassType type,
+      boolean storeState,
+      int last,
+      int[] excluded,
+      INDArray[] features,
+      INDArray[] featureMasks,
+      INDArray[] labelMasks,
+      boolean clearLayers) {
+    if (scoring) {
+      int[] sources =
+          Arrays.stream(excluded)
+              .map(output -> vertices[output].getInputVertices()[0].getVertexIndex())
+              .toArray();
+      Optional<INDArray[]> tuned =
+          tunedActivations(sources, features, featureMasks, labelMasks, null);
+      if (tuned.isPresent()) {
+        for (int i = 0; i < excluded.length; i++) {
+          vertices[excluded[i]].setInput(0, tuned.get()[i], LayerWorkspaceMgr.noWorkspaces());
+        }
+        return Map.of();
+      }
+    }
+    return super.ffToLayerActivationsDetached(
+        train, type, storeState, last, excluded, features, featureMasks, labelMasks, clearLayers);
+  }
+
+  private Optional<INDArray[]> tunedActivations(
+      int[] wanted,
+      INDArray @Nullable [] features,
+      INDArray[] featureMasks,
+      INDArray[] labelMasks,
+      @Nullable MemoryWorkspace workspace) {
+    if (features == null || features.length != getNumInputArrays()) {
+      return Optional.empty();
+    }
+    setInputs(features);
+    setLayerMaskArrays(featureMasks, labelMasks);
+    return trainer()
+        .output
+        .of(
+            features,
+            Arrays.stream(wanted).mapToObj(index -> vertices[index].getVertexName()).toList(),
+            workspace);
   }
 
   @Override

@@ -3,10 +3,12 @@ package org.dl4jpc.optim.internal.network;
 import java.io.File;
 import java.io.IOException;
 import java.io.ObjectOutputStream;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.bytedeco.javacpp.Pointer;
+import org.deeplearning4j.nn.api.FwdPassType;
 import org.deeplearning4j.nn.conf.BackpropType;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.conf.WorkspaceMode;
@@ -18,6 +20,7 @@ import org.dl4jpc.optim.internal.guard.Admission;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.api.DataSet;
 import org.nd4j.linalg.dataset.api.MultiDataSet;
@@ -45,6 +48,7 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
     Admission.checkInitialised(original, original.isInitCalled(), original instanceof PcNetwork);
     PcMultiLayerNetwork wrapped =
         new PcMultiLayerNetwork(original.getLayerWiseConfigurations(), recipe);
+    wrapped.solver = FusingOptimizer.solverFor(wrapped);
     Handover.share(original, wrapped);
     wrapped.trainer().prepare();
     wrapped.trainer().carryOn(original);
@@ -107,6 +111,34 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
         .allOrNothing(
             () -> super.doTruncatedBPTT(features, targets, featureMask, labelMask, workspaces),
             this::rnnClearPreviousState);
+  }
+
+  /** The way of {@code output}, {@code evaluate} and {@code score}. */
+  @Override
+  protected INDArray outputOfLayerDetached(
+      boolean train,
+      FwdPassType type,
+      int last,
+      INDArray features,
+      INDArray featureMask,
+      INDArray labelMask,
+      MemoryWorkspace workspace) {
+    if (!train
+        && type == FwdPassType.STANDARD
+        && features != null
+        && last >= 0
+        && last < layers.length) {
+      setInput(features);
+      setLayerMaskArrays(featureMask, labelMask);
+      Optional<INDArray[]> tuned =
+          trainer().output.of(new INDArray[] {features}, List.of(String.valueOf(last)), workspace);
+      if (tuned.isPresent()) {
+        Arrays.stream(layers, 0, last + 1).forEach(org.deeplearning4j.nn.api.Layer::clear);
+        return tuned.get()[0];
+      }
+    }
+    return super.outputOfLayerDetached(
+        train, type, last, features, featureMask, labelMask, workspace);
   }
 
   @Override
@@ -220,6 +252,7 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
   public void clear() {
     super.clear();
     featureMasks = null;
+    solver = FusingOptimizer.solverFor(this);
   }
 
   @Override

@@ -32,6 +32,7 @@ public final class Trainer {
   record Result(Gradient gradient, double score) {}
 
   final EarlyStoppingRelay earlyStopping = new EarlyStoppingRelay();
+  final TunedOutput output;
   private final PcNetwork network;
   private final List<Runnable> dueAfterMinibatch = new ArrayList<>();
   private final Set<String> noted = new HashSet<>();
@@ -42,10 +43,12 @@ public final class Trainer {
   private Optional<Double> outputVariance = Optional.empty();
   private Optional<Double> varianceAfterUpdate = Optional.empty();
   private boolean updateFollows;
+  private boolean updateIsDue;
   private boolean inSegments;
 
   Trainer(PcNetwork network) {
     this.network = network;
+    output = new TunedOutput(network);
     beforeSegments = new Snapshot(network);
     beforeSteps = new Snapshot(network);
   }
@@ -97,6 +100,7 @@ public final class Trainer {
   Result run(TrainingBatch.Data data, Purpose purpose) {
     lastReport = null;
     varianceAfterUpdate = Optional.empty();
+    updateIsDue = false;
     updateFollows = false;
     Engine now = prepareOrClear();
     WorkerThreads.refuseStock();
@@ -112,7 +116,8 @@ public final class Trainer {
         now.weights().watchIncrementalLoss(loss);
       }
       lastReport = run.report();
-      double regularisation = network.calcRegularizationScore(true);
+      double regularisation =
+          now.circuit().kernels().askAside(() -> network.calcRegularizationScore(true));
       if (purpose != Purpose.INPUT_GRADIENT) {
         varianceAfterUpdate = run.nextVariance();
         batch.showToListeners(regularisation);
@@ -183,10 +188,27 @@ public final class Trainer {
 
   /** DL4J asks for the gradient after the last listener, and right before its updater runs. */
   void gradientWasAskedFor() {
-    if (updateFollows && engine != null) {
-      engine.frozen().hold();
-    }
+    updateIsDue = updateFollows;
     updateFollows = false;
+    if (!(network.getOptimizer() instanceof FusingOptimizer)) {
+      takeDueUpdate(false);
+    }
+  }
+
+  /** Takes the whole update if it may and can. If not, it prepares for DL4J's. */
+  @CanIgnoreReturnValue
+  boolean takeDueUpdate(boolean mayFuse) {
+    if (!updateIsDue || engine == null) {
+      return false;
+    }
+    updateIsDue = false;
+    // A listener can close anything.
+    Liveness.checkModel(network);
+    if (mayFuse && engine.update().apply()) {
+      return true;
+    }
+    engine.frozen().hold();
+    return false;
   }
 
   /** DL4J hands a network its own parameters right after each update. */
@@ -223,6 +245,7 @@ public final class Trainer {
     if (engine != null) {
       engine.circuit().kernels().release();
     }
+    output.close();
     engine = null;
     beforeSegments = new Snapshot(network);
     beforeSteps = new Snapshot(network);
