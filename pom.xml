@@ -13,6 +13,7 @@
     <module>dl4j-pc-layers</module>
     <module>dl4j-pc-optim</module>
     <module>integrations/arbiter</module>
+    <module>integrations/onednn</module>
     <module>integrations/parallel</module>
     <module>integrations/spark</module>
     <module>examples</module>

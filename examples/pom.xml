@@ -23,6 +23,12 @@
     </dependency>
     <dependency>
       <groupId>org.dl4jpc</groupId>
+      <artifactId>dl4j-pc-onednn</artifactId>
+      <version>${project.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.dl4jpc</groupId>
       <artifactId>dl4j-pc-arbiter</artifactId>
       <version>${project.version}</version>
     </dependency>
