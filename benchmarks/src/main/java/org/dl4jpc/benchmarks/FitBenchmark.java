@@ -10,7 +10,7 @@ import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 
-/** One whole {@code fit} step. */
+/** One whole call of {@code fit} or {@code output}. */
 @State(Scope.Benchmark)
 public class FitBenchmark {
   private static final int MINIBATCHES = 64;
@@ -30,7 +30,7 @@ public class FitBenchmark {
   public void prepare() {
     minibatches = LongStream.rangeClosed(1, MINIBATCHES).mapToObj(workload::minibatch).toList();
     MemoryProfiler.markBaseline();
-    fit = method.trainer(workload.model());
+    fit = method.callOn(workload.model());
   }
 
   /** The measured step. */

@@ -52,7 +52,7 @@ final class Load {
 
   /** Gaussian dropout takes one of the layers through the general predictor. */
   private static MultiLayerNetwork mixed() {
-    MultiLayerNetwork network = Workload.mlp(64, 64, 3);
+    MultiLayerNetwork network = Networks.mlp(64, 64, 3);
     network
         .getLayerWiseConfigurations()
         .getConf(1)
@@ -67,7 +67,7 @@ final class Load {
     DataSet data =
         new DataSet(Nd4j.rand(DataType.FLOAT, 128, 64), Workload.MLP_128.minibatch(1).getLabels());
     double before = settledResident();
-    MultiLayerNetwork deep = Workload.mlp(64, 64, depth);
+    MultiLayerNetwork deep = Networks.mlp(64, 64, depth);
     // Identity weights and tanh keep errors from shrinking to subnormal numbers, which are slow.
     deep.getLayerWiseConfigurations()
         .getConfs()

@@ -1,29 +1,32 @@
 package org.dl4jpc.benchmarks;
 
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.BiFunction;
-import java.util.function.Predicate;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
+import org.nd4j.shade.guava.io.Resources;
 
 /**
  * Prints the speed table. Native libraries read their thread settings once, from the environment,
- * so each setting gets a process of its own. Each figure is the best of them.
+ * so each setting gets a process of its own. Stock DL4J gets the best of them, and PC none.
  */
 public final class Main {
-  private static final String NO_SETTING = "none";
-  private static final List<String> THREAD_SETTINGS =
-      List.of(NO_SETTING, "OMP_NUM_THREADS=1", "OMP_WAIT_POLICY=passive");
+  private static final String PYTORCH_FLAG = "--pytorch=";
+  private static final String PYTORCH = "PYTORCH";
+  private static final Map<String, String> THREAD_SETTINGS =
+      Map.of("OMP_NUM_THREADS", "1", "OMP_WAIT_POLICY", "passive");
 
-  private record Figure(
-      String workload, String method, String setting, double milliseconds, double mebibytes) {}
+  private record Figure(String workload, String method, double milliseconds, double mebibytes) {}
 
   private final List<Figure> figures = new ArrayList<>();
   private final List<Workload> workloads;
@@ -32,10 +35,22 @@ public final class Main {
     this.workloads = workloads;
   }
 
-  /** Takes "load", or the names of the workloads to time; all of them unless some are given. */
+  /**
+   * Takes "load", or the names of the workloads to time; all of them unless some are given. With
+   * --pytorch=PYTHON, that interpreter also times PyTorch's backprop.
+   */
   public static void main(String[] arguments) throws IOException, InterruptedException {
+    Optional<String> python =
+        Arrays.stream(arguments)
+            .filter(argument -> argument.startsWith(PYTORCH_FLAG))
+            .map(flag -> flag.substring(PYTORCH_FLAG.length()))
+            .findFirst();
     List<String> names =
-        Arrays.stream(arguments).map(name -> name.toUpperCase(Locale.ROOT)).toList();
+        Arrays.stream(arguments)
+            .filter(argument -> !argument.startsWith(PYTORCH_FLAG))
+            .map(name -> name.toUpperCase(Locale.ROOT))
+            .distinct()
+            .toList();
     if (names.equals(List.of("LOAD"))) {
       Load.report();
       return;
@@ -46,40 +61,62 @@ public final class Main {
             .toList();
     if (chosen.size() < names.size()) {
       System.err.printf(
-          "%s holds an unknown name. Give \"load\", or any of %s.%n",
-          List.of(arguments), List.of(Workload.values()));
+          "%s holds an unknown name. Give \"load\", or any of %s, and perhaps %sPYTHON.%n",
+          List.of(arguments), List.of(Workload.values()), PYTORCH_FLAG);
       System.exit(2);
     }
     Main run = new Main(chosen);
-    for (String setting : THREAD_SETTINGS) {
-      run.measure(setting);
+    if (python.isPresent()) {
+      run.measurePyTorch(python.get());
     }
-    run.print();
+    run.measure(List.of(Method.values()), Map.of());
+    for (Map.Entry<String, String> setting : THREAD_SETTINGS.entrySet()) {
+      run.measure(List.of(Method.BACKPROP, Method.STOCK_OUTPUT), Map.ofEntries(setting));
+    }
+    run.print(python.isPresent());
   }
 
-  private void measure(String setting) throws IOException, InterruptedException {
-    System.err.println("Measuring with the thread setting: " + setting);
+  private static String joined(List<? extends Enum<?>> constants) {
+    return constants.stream().map(Enum::name).collect(Collectors.joining(","));
+  }
+
+  private void measure(List<Method> methods, Map<String, String> setting)
+      throws IOException, InterruptedException {
+    String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+    collect(
+        "The benchmark",
+        setting,
+        results ->
+            List.of(
+                java,
+                "-cp",
+                System.getProperty("java.class.path"),
+                Worker.class.getName(),
+                results,
+                joined(methods),
+                joined(workloads)));
+  }
+
+  private void measurePyTorch(String python) throws IOException, InterruptedException {
+    String script =
+        Resources.toString(
+            Resources.getResource(Main.class, "backprop.py"), StandardCharsets.UTF_8);
+    collect(
+        "PyTorch", Map.of(), results -> List.of(python, "-c", script, results, joined(workloads)));
+  }
+
+  /** Runs a command that writes a line for each figure to the file that it is given. */
+  private void collect(
+      String what, Map<String, String> setting, Function<String, List<String>> command)
+      throws IOException, InterruptedException {
+    System.err.println(what + " runs with the thread settings " + setting);
     Path results = Files.createTempFile("benchmark", ".txt");
     try {
-      List<String> command =
-          new ArrayList<>(
-              List.of(
-                  Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                  "-cp",
-                  System.getProperty("java.class.path"),
-                  Worker.class.getName(),
-                  results.toString()));
-      workloads.forEach(workload -> command.add(workload.name()));
-      ProcessBuilder worker = new ProcessBuilder(command).inheritIO();
-      for (String known : THREAD_SETTINGS.subList(1, THREAD_SETTINGS.size())) {
-        String[] parts = known.split("=", 2);
-        worker
-            .environment()
-            .compute(parts[0], (name, old) -> known.equals(setting) ? parts[1] : null);
-      }
+      ProcessBuilder worker = new ProcessBuilder(command.apply(results.toString())).inheritIO();
+      worker.environment().keySet().removeAll(THREAD_SETTINGS.keySet());
+      worker.environment().putAll(setting);
       if (worker.start().waitFor() != 0) {
-        throw new IOException(
-            "The benchmark failed with the thread setting " + setting + ". Its output is above.");
+        throw new IOException(what + " failed. Its output is above.");
       }
       for (String line : Files.readAllLines(results)) {
         String[] fields = line.split(" ", 4);
@@ -87,7 +124,6 @@ public final class Main {
             new Figure(
                 fields[0],
                 fields[1],
-                setting,
                 Double.parseDouble(fields[2]),
                 Double.parseDouble(fields[3])));
       }
@@ -96,58 +132,51 @@ public final class Main {
     }
   }
 
-  private void print() {
-    table(
-        "Milliseconds for a step, and the ratio to backprop, each at its best thread setting",
-        (workload, method) -> timed(workload, best(workload, method, setting -> true)));
-    table(
-        "The same with no environment variable set; the ratio is still to backprop's best",
-        (workload, method) -> timed(workload, best(workload, method, NO_SETTING::equals)));
-    table(
-        "The best thread setting",
-        (workload, method) -> best(workload, method, setting -> true).setting());
-    table(
-        "Growth of resident memory, in MiB",
-        (workload, method) ->
-            method.equals(Worker.FLOOR)
-                ? "-"
-                : String.format(
-                    Locale.ROOT, "%.0f", best(workload, method, NO_SETTING::equals).mebibytes()));
+  private void print(boolean withPyTorch) {
+    Map<String, Function<Workload, String>> times = new LinkedHashMap<>();
+    Map<String, Function<Workload, String>> memory = new LinkedHashMap<>();
+    for (Method method : Method.values()) {
+      times.put(method.title(), workload -> timed(workload, method.name(), method.baseline()));
+      memory.put(
+          method.title(),
+          workload ->
+              String.format(Locale.ROOT, "%.0f", best(workload, method.name()).mebibytes()));
+    }
+    if (withPyTorch) {
+      times.put("PyTorch", workload -> timed(workload, PYTORCH, Method.BACKPROP));
+    }
+    table("Milliseconds for a call, and the ratio to stock DL4J's", times);
+    table("Growth of resident memory, in MiB", memory);
   }
 
-  private String timed(Workload workload, Figure figure) {
-    return String.format(
-        Locale.ROOT,
-        "%.1f (%.2f)",
-        figure.milliseconds(),
-        figure.milliseconds()
-            / best(workload, Method.BACKPROP.name(), setting -> true).milliseconds());
+  private String timed(Workload workload, String method, Method baseline) {
+    double time = best(workload, method).milliseconds();
+    String own = String.format(Locale.ROOT, time < 1 ? "%.2f" : time < 100 ? "%.1f" : "%.0f", time);
+    return method.equals(baseline.name())
+        ? own
+        : String.format(
+            Locale.ROOT, "%s (%.2f)", own, time / best(workload, baseline.name()).milliseconds());
   }
 
-  private Figure best(Workload workload, String method, Predicate<String> settings) {
+  private Figure best(Workload workload, String method) {
     return figures.stream()
         .filter(
-            figure ->
-                figure.workload().equals(workload.name())
-                    && figure.method().equals(method)
-                    && settings.test(figure.setting()))
+            figure -> figure.workload().equals(workload.name()) && figure.method().equals(method))
         .min(Comparator.comparingDouble(Figure::milliseconds))
         .orElseThrow();
   }
 
-  private void table(String caption, BiFunction<Workload, String, String> cell) {
+  private void table(String caption, Map<String, Function<Workload, String>> columns) {
     System.out.printf(
-        "%n%s:%n%n| Model | %s | Floor |%n|%s%n",
-        caption,
-        Arrays.stream(Method.values()).map(Method::title).collect(Collectors.joining(" | ")),
-        "---|".repeat(Method.values().length + 2));
+        "%n%s:%n%n| Model | %s |%n|%s%n",
+        caption, String.join(" | ", columns.keySet()), "---|".repeat(columns.size() + 1));
     for (Workload workload : workloads) {
-      Stream<String> methods =
-          Stream.concat(Arrays.stream(Method.values()).map(Method::name), Stream.of(Worker.FLOOR));
       System.out.printf(
           "| %s | %s |%n",
           workload.title(),
-          methods.map(method -> cell.apply(workload, method)).collect(Collectors.joining(" | ")));
+          columns.values().stream()
+              .map(cell -> cell.apply(workload))
+              .collect(Collectors.joining(" | ")));
     }
   }
 }

@@ -6,16 +6,18 @@ import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
+import org.dl4jpc.optim.Solver;
 import org.nd4j.linalg.dataset.DataSet;
 
-/** The trainers that are compared. */
+/** What is timed: a step of each trainer, or {@code output}. */
 public enum Method {
   BACKPROP("Backprop"),
   DEFAULTS("Defaults"),
   FIXED_20("Fixed, T = 20"),
   STRICT_20("Strict, T = 20"),
-  SHORTCUT_20("Shortcut, T = 20"),
-  SHORTCUT_1000("Shortcut, T = 1,000");
+  WAVE("Wave"),
+  STOCK_OUTPUT("Stock output"),
+  OUTPUT("Output");
 
   private final String title;
 
@@ -27,21 +29,32 @@ public enum Method {
     return title;
   }
 
-  /** Returns the model's {@code fit}, under this trainer. */
-  Consumer<DataSet> trainer(Model model) {
+  /** Stock DL4J's way to do the same. */
+  Method baseline() {
+    return this == OUTPUT || this == STOCK_OUTPUT ? STOCK_OUTPUT : BACKPROP;
+  }
+
+  Consumer<DataSet> callOn(Model model) {
     PcOptimizer.Builder twenty = PcOptimizer.builder().inferenceRate(0.1).steps(20);
-    return fitOf(
+    Model used =
         switch (this) {
-          case BACKPROP -> model;
-          case DEFAULTS -> PcOptimizer.defaults().wrapModel(model);
+          case BACKPROP, STOCK_OUTPUT -> model;
+          case DEFAULTS, OUTPUT -> PcOptimizer.defaults().wrapModel(model);
           case FIXED_20 -> twenty.build().wrapModel(model);
           case STRICT_20 -> twenty.rule(Rule.STRICT).build().wrapModel(model);
-          case SHORTCUT_20 -> twenty.pathShortcut(true).build().wrapModel(model);
-          case SHORTCUT_1000 -> twenty.pathShortcut(true).steps(1000).build().wrapModel(model);
-        });
+          case WAVE ->
+              PcOptimizer.builder().rule(Rule.STRICT).solver(Solver.WAVE).build().wrapModel(model);
+        };
+    return baseline() == BACKPROP ? fitOf(used) : outputOf(used);
   }
 
   static Consumer<DataSet> fitOf(Model model) {
     return model instanceof MultiLayerNetwork chain ? chain::fit : ((ComputationGraph) model)::fit;
+  }
+
+  private static Consumer<DataSet> outputOf(Model model) {
+    return model instanceof MultiLayerNetwork chain
+        ? data -> chain.output(data.getFeatures())
+        : data -> ((ComputationGraph) model).output(data.getFeatures());
   }
 }

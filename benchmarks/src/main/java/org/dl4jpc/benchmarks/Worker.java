@@ -6,9 +6,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.results.RunResult;
@@ -21,15 +19,15 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 
 /** Runs JMH under the environment that it was started in, and writes one line for each result. */
 public final class Worker {
-  static final String FLOOR = "FLOOR";
 
   private Worker() {}
 
-  /** Takes the file to write, and then the names of the workloads. */
+  /** Takes the file to write, and the methods and the workloads, each joined by commas. */
   public static void main(String[] arguments) throws IOException, RunnerException {
     Options options =
         new OptionsBuilder()
-            .param("workload", Arrays.copyOfRange(arguments, 1, arguments.length))
+            .param("method", arguments[1].split(",", -1))
+            .param("workload", arguments[2].split(",", -1))
             .mode(Mode.AverageTime)
             .timeUnit(TimeUnit.MILLISECONDS)
             .forks(1)
@@ -40,7 +38,7 @@ public final class Worker {
                 "-Dorg.bytedeco.javacpp.maxbytes=8g",
                 "-Dorg.bytedeco.javacpp.maxphysicalbytes=0")
             .warmupIterations(1)
-            .warmupTime(TimeValue.seconds(2))
+            .warmupTime(TimeValue.seconds(4))
             .measurementIterations(5)
             .measurementTime(TimeValue.milliseconds(400))
             .addProfiler(MemoryProfiler.class)
@@ -49,14 +47,14 @@ public final class Worker {
             .build();
     List<String> lines = new ArrayList<>();
     for (RunResult result : new Runner(options).run()) {
-      String method = Objects.requireNonNullElse(result.getParams().getParam("method"), FLOOR);
+
       double memory =
           requireNonNull(result.getSecondaryResults().get(MemoryProfiler.LABEL)).getScore();
       lines.add(
           String.join(
               " ",
               result.getParams().getParam("workload"),
-              method,
+              result.getParams().getParam("method"),
               String.valueOf(result.getPrimaryResult().getStatistics().getPercentile(50)),
               String.valueOf(memory)));
     }
