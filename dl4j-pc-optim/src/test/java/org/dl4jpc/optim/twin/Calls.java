@@ -172,7 +172,10 @@ final class Calls {
     DataSet data = data();
     twins.ask(
         "score",
-        net -> net.either(chain -> chain.score(data.copy()), graph -> graph.score(data.copy())));
+        net -> {
+          net.forgetLabels();
+          return net.either(chain -> chain.score(data.copy()), graph -> graph.score(data.copy()));
+        });
   }
 
   private void stream() {
@@ -183,6 +186,7 @@ final class Calls {
     twins.ask(
         "rnnTimeStep",
         net -> {
+          net.forgetLabels();
           net.clearMasks();
           return net.either(
               chain -> chain.rnnTimeStep(series.dup()),

@@ -19,6 +19,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.BackpropType;
+import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.ActivationLayer;
@@ -36,6 +37,7 @@ import org.deeplearning4j.nn.conf.layers.ZeroPaddingLayer;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
 import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
 import org.deeplearning4j.nn.conf.layers.recurrent.SimpleRnn;
+import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.nn.weights.WeightInit;
 import org.nd4j.linalg.activations.Activation;
@@ -152,10 +154,17 @@ record Design(String name, Supplier<Model> model, Function<Random, DataSet> data
 
   private Design asGraph() {
     return new Design(
-        name + ", as a graph",
-        () -> ((MultiLayerNetwork) model.get()).toComputationGraph(),
-        data,
-        streams);
+        name + ", as a graph", () -> converted((MultiLayerNetwork) model.get()), data, streams);
+  }
+
+  /** DL4J's conversion drops truncated BPTT. */
+  private static ComputationGraph converted(MultiLayerNetwork chain) {
+    ComputationGraph graph = chain.toComputationGraph();
+    MultiLayerConfiguration conf = chain.getLayerWiseConfigurations();
+    graph.getConfiguration().setBackpropType(conf.getBackpropType());
+    graph.getConfiguration().setTbpttFwdLength(conf.getTbpttFwdLength());
+    graph.getConfiguration().setTbpttBackLength(conf.getTbpttBackLength());
+    return graph;
   }
 
   private static NeuralNetConfiguration.Builder floats() {

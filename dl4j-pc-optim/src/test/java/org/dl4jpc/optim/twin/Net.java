@@ -52,6 +52,7 @@ final class Net {
   INDArray output(DataSet data, boolean training) {
     INDArray features = data.getFeatures().dup();
     INDArray mask = data.getFeaturesMaskArray();
+    forgetLabels();
     return either(
         chain -> chain.output(features, training, mask, null),
         graph ->
@@ -60,6 +61,11 @@ final class Net {
                     training,
                     new INDArray[] {features},
                     mask == null ? null : new INDArray[] {mask})[0]);
+  }
+
+  /** A stock graph takes a batch's size from the labels that it last had, if it has any. */
+  void forgetLabels() {
+    run(chain -> {}, graph -> graph.setLabels(new INDArray[1]));
   }
 
   void clearMasks() {

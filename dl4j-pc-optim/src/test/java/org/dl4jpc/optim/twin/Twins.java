@@ -18,6 +18,9 @@ import org.nd4j.linalg.factory.Nd4j;
 final class Twins {
   private static final double ROUNDING = 2e-3;
 
+  /** Past this loss, a single update magnifies rounding without bound. */
+  private static final double BLOWN_UP = 1e6;
+
   final Design design;
   final List<String> history = new ArrayList<>();
   Net stock;
@@ -41,6 +44,9 @@ final class Twins {
     } catch (RuntimeException refusedByStock) {
       // DL4J cleans up little after a failure, so its twin is no guide from here on.
       throw new StockFailed(refusedByStock);
+    }
+    if (stock.model.score() > BLOWN_UP) {
+      throw new StockFailed(new IllegalStateException("The loss has blown up."));
     }
     RandomState noiseAfter = RandomState.current();
     Nd4j.getRandom().setSeed(calls);
@@ -91,7 +97,7 @@ final class Twins {
     }
   }
 
-  /** Stock DL4J itself refused a call. */
+  /** Stock DL4J itself refused a call, or diverged. */
   static final class StockFailed extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
