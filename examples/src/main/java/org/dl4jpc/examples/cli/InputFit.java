@@ -45,7 +45,9 @@ final class InputFit {
     Reader reader = firstReader(model);
     Form form = reader.form(data);
     UnaryOperator<INDArray> reshape =
-        flat -> form.arrange().apply(flat.reshape(flat.rows(), data.height(), data.width()));
+        flat ->
+            form.arrange()
+                .apply(flat.reshape(flat.rows(), data.channels(), data.height(), data.width()));
     INDArray probe = reshape.apply(Nd4j.zeros(2, data.pixels()));
     long[] outputs;
     try {
@@ -72,7 +74,7 @@ final class InputFit {
     return Arrays.toString(shape).replaceFirst("\\d+", "n");
   }
 
-  /** What the model expects, and how to get there from [examples, height, width]. */
+  /** What the model expects, and how to get there from [examples, channels, height, width]. */
   private record Form(String expected, UnaryOperator<INDArray> arrange) {}
 
   private record Reader(@Nullable Layer layer, @Nullable InputPreProcessor preprocessor) {
@@ -96,19 +98,25 @@ final class InputFit {
       long size = layer instanceof FeedForwardLayer sized ? sized.getNIn() : 0;
       if (layer instanceof BaseRecurrentLayer recurrent
           && recurrent.getRnnDataFormat() == RNNFormat.NWC) {
-        return new Form("[n, time, %d]".formatted(size), images -> images);
+        return new Form("[n, time, %d]".formatted(size), Reader::rows);
       }
       boolean series = layer instanceof BaseRecurrentLayer || layer instanceof Convolution1DLayer;
       return series
-          ? new Form("[n, %d, time]".formatted(size), images -> images.permute(0, 2, 1).dup('c'))
+          ? new Form(
+              "[n, %d, time]".formatted(size), images -> rows(images).permute(0, 2, 1).dup('c'))
           : new Form("[n, %d]".formatted(size), flat);
+    }
+
+    /** Each row has its channels one after another. */
+    private static INDArray rows(INDArray images) {
+      return images.permute(0, 2, 1, 3).dup('c').reshape(images.size(0), images.size(2), -1);
     }
 
     private static Form pictures(CNN2DFormat order, long channels, String size) {
       boolean first = order == CNN2DFormat.NCHW;
       return new Form(
           "[n, " + (first ? channels + ", " + size : size + ", " + channels) + "]",
-          images -> Nd4j.expandDims(images, first ? 1 : 3));
+          images -> first ? images : images.permute(0, 2, 3, 1).dup('c'));
     }
   }
 

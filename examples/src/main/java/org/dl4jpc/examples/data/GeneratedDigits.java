@@ -39,7 +39,7 @@ final class GeneratedDigits {
                 Math.round(255 * unit(unit(thickness - distance) + 0.15 * random.nextGaussian()));
       }
     }
-    return new Images(pixels, labels, new Images.Format(SIZE, SIZE, LIT.size()));
+    return new Images(pixels, labels, new Images.Format(SIZE, SIZE, 1, LIT.size()));
   }
 
   private static List<Line2D> strokes(String lit, Random random) {

@@ -13,12 +13,20 @@ import java.util.stream.Stream;
 final class IdxFolder {
   private IdxFolder() {}
 
+  /** Whether any entry of a folder is named like an IDX file. */
+  static boolean isMeant(Path folder) throws IOException {
+    try (Stream<Path> entries = Files.list(folder)) {
+      return entries.anyMatch(
+          entry -> String.valueOf(entry.getFileName()).matches("(?i).*[-.]idx\\d.*"));
+    }
+  }
+
   static ImageData read(Path folder) throws IOException {
     if (!Files.isDirectory(folder)) {
       throw new IOException(
           folder
-              + " is not a folder. Give the folder that holds the four IDX files, or \"mnist\" to"
-              + " download them.");
+              + " is not a folder. Give one that holds the four IDX files or a folder of images for"
+              + " each class, or \"mnist\" for a download.");
     }
     IdxFile trainImages = find(folder, "train-images", 3);
     IdxFile trainLabels = labelsOf(trainImages, find(folder, "train-labels", 1));
@@ -43,7 +51,7 @@ final class IdxFolder {
           "%s holds the label %d, which %s never has. Give files of one data set."
               .formatted(testLabels.path, highest(testClasses), trainLabels.path));
     }
-    Images.Format format = new Images.Format(trainImages.size(1), trainImages.size(2), classes);
+    Images.Format format = new Images.Format(trainImages.size(1), trainImages.size(2), 1, classes);
     return new ImageData(
         "IDX files in " + folder,
         new Images(trainImages.contents(), trainClasses, format),

@@ -2,6 +2,7 @@ package org.dl4jpc.examples.data;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Locale;
@@ -24,9 +25,13 @@ public record ImageData(String source, Images train, Images test) {
         GeneratedDigits.draw(1000, 2));
   }
 
-  /** The four IDX files of MNIST or Fashion-MNIST in a folder, gzipped or not. */
+  /** The four IDX files of MNIST or Fashion-MNIST, gzipped or not, or folders of image files. */
   public static ImageData read(Path folder) throws IOException {
-    return IdxFolder.read(folder);
+    boolean pictures =
+        Files.isDirectory(folder)
+            && !IdxFolder.isMeant(folder)
+            && !ClassFolders.foldersIn(folder).isEmpty();
+    return pictures ? ClassFolders.read(folder) : IdxFolder.read(folder);
   }
 
   /** MNIST from DL4J's cache, which DL4J fills by a download the first time. */
@@ -45,7 +50,7 @@ public record ImageData(String source, Images train, Images test) {
   }
 
   private static Images fetch(boolean train, int count) throws IOException {
-    Images.Format format = new Images.Format(28, 28, 10);
+    Images.Format format = new Images.Format(28, 28, 1, 10);
     ByteBuffer pixels = ByteBuffer.allocate(count * format.pixels());
     ByteBuffer labels = ByteBuffer.allocate(count);
     new MnistDataSetIterator(1000, count, false, train, false, 1)
@@ -80,12 +85,13 @@ public record ImageData(String source, Images train, Images test) {
   public String toString() {
     return String.format(
         Locale.ROOT,
-        "%s (%,d training and %,d test images of %d x %d, %d classes)",
+        "%s (%,d training and %,d test images of %d x %d%s, %d classes)",
         source,
         train.size(),
         test.size(),
         format().height(),
         format().width(),
+        format().channels() > 1 ? " in colour" : "",
         format().classes());
   }
 }

@@ -11,7 +11,7 @@ import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.shade.guava.collect.Lists;
 
-/** Labelled grey images, kept as bytes and made into minibatches on demand. */
+/** Labelled images, kept as bytes and made into minibatches on demand. */
 public final class Images {
   private final byte[] pixels;
   private final byte[] labels;
@@ -22,12 +22,13 @@ public final class Images {
    *
    * @param height the rows of pixels
    * @param width the columns of pixels
+   * @param channels 1 for grey, or 3 for planes of red, green and blue
    * @param classes one more than the highest label
    */
-  public record Format(int height, int width, int classes) {
-    /** The pixels in one image. */
+  public record Format(int height, int width, int channels, int classes) {
+    /** The numbers in one image: its pixels, in every channel. */
     public int pixels() {
-      return height * width;
+      return channels * height * width;
     }
   }
 

@@ -51,7 +51,7 @@ public enum ExampleModel {
             .activation(Activation.SOFTMAX)
             .nOut(data.classes())
             .build();
-    InputType images = InputType.convolutionalFlat(data.height(), data.width(), 1);
+    InputType images = InputType.convolutionalFlat(data.height(), data.width(), data.channels());
     Model model =
         switch (this) {
           case MLP ->
@@ -88,7 +88,7 @@ public enum ExampleModel {
                                   .build()),
                           dense("hidden", 64),
                           output)
-                      .setInputType(InputType.recurrent(data.width()))
+                      .setInputType(InputType.recurrent((long) data.channels() * data.width()))
                       .build());
         };
     model.init();

@@ -245,7 +245,7 @@ class CommandLineTest {
         .assertOneLineError(TRAIN_IMAGES, "not a DL4J model");
     Path stock = folder.resolve("stock.zip");
     ModelSerializer.writeModel(
-        ExampleModel.RESNET.build(new Images.Format(28, 28, 10), 1), stock.toFile(), true);
+        ExampleModel.RESNET.build(new Images.Format(28, 28, 1, 10), 1), stock.toFile(), true);
     run("--from", stock).assertOneLineError("[n, 784]", "[n, 256]");
   }
 
