@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 import org.dl4jpc.examples.data.ImageData;
+import org.dl4jpc.examples.data.Text;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -16,8 +17,9 @@ final class CommonOptions {
       names = "--data",
       paramLabel = "DIR",
       description =
-          "A folder with the four IDX files of MNIST or Fashion-MNIST, gzipped or not, or \"mnist\""
-              + " for DL4J's own download. Default: generated digits.")
+          "A folder with the four IDX files of MNIST or Fashion-MNIST, gzipped or not; a folder"
+              + " with images in one folder for each class; or \"mnist\" for DL4J's own download."
+              + " Default: generated digits.")
   @Nullable String source;
 
   @Option(
@@ -68,6 +70,17 @@ final class CommonOptions {
       System.out.println("Data: " + data);
     }
     return data;
+  }
+
+  /** Loads the text, and says what it is. */
+  Text text() {
+    try {
+      Text text = source == null ? Text.generated() : Text.read(Path.of(source));
+      System.out.println("Data: " + text);
+      return text;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   static void atLeastOne(String option, long value) {

@@ -17,8 +17,9 @@ import picocli.CommandLine.Parameters;
     description =
         "Run an experiment, print its figures beside the published ones, and draw its picture.",
     footer =
-        "%nMNIST, PCX, SHARE, RESIDUAL, DEPTH, RELAXED, GENERATIVE, HIERARCHY and LATERAL train on"
-            + " images, and their published figures need --data. The others make their own data.")
+        "%nMNIST, PCX, SHARE, RESIDUAL, DEPTH, DEEP, CIFAR, RELAXED, GENERATIVE, HIERARCHY and"
+            + " LATERAL train on images, and SHAKESPEARE on a text file. Their published figures"
+            + " need --data. The others make their own data.")
 final class ReproduceCommand implements Callable<Integer> {
   @Parameters(paramLabel = "NAME", description = "${COMPLETION-CANDIDATES}, in any letter case.")
   Experiment experiment;
@@ -34,19 +35,24 @@ final class ReproduceCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     common.check();
-    if (!experiment.usesImages() && (common.source != null || common.epochs != null)) {
+    Experiment.Data kind = experiment.data();
+    if (kind == Experiment.Data.OWN && (common.source != null || common.epochs != null)) {
       throw new IllegalArgumentException(
           experiment + " makes its own data and has no epochs. Remove --data and --epochs.");
     }
-    if (experiment.usesImages()) {
-      common.data();
+    boolean images = kind == Experiment.Data.IMAGES || kind == Experiment.Data.GREY_IMAGES;
+    if (images && common.data().format().channels() > 1 && kind == Experiment.Data.GREY_IMAGES) {
+      throw new IllegalArgumentException(
+          experiment
+              + " draws grey images, and these are in colour. Give --data a folder of IDX files.");
     }
-    Lab lab = new Lab(common::data, common.epochs(), CommonOptions.outputFolder(out));
+    Lab lab = new Lab(common::data, common::text, common.epochs(), CommonOptions.outputFolder(out));
     experiment.run(lab);
     System.out.printf("%n%s%n", lab.figures());
-    if (experiment.usesImages() && common.source == null) {
+    if (kind != Experiment.Data.OWN && common.source == null) {
       System.out.printf(
-          "%nThese are generated digits. The published figures are for MNIST: add --data.%n");
+          "%nThese are generated %s. The published figures are for real data: add --data.%n",
+          images ? "digits" : "sums");
     }
     return 0;
   }

@@ -5,45 +5,63 @@ import java.io.IOException;
 /** The experiments that {@code examples/run reproduce} knows. */
 public enum Experiment {
   /** Whittington and Bogacz, figure 5. */
-  ANGLES(false),
+  ANGLES(Data.OWN),
   /** Whittington and Bogacz, figure 6. */
-  MNIST(true),
+  MNIST(Data.IMAGES),
   /** The MLP of the PCX benchmark. */
-  PCX(true),
+  PCX(Data.IMAGES),
   /** The learning suite under every rule, with nothing tuned. */
-  DEFAULTS(false),
+  DEFAULTS(Data.OWN),
   /** Accuracy and agreement with backprop against the automatic variance's share. */
-  SHARE(true),
+  SHARE(Data.IMAGES),
   /** A stock residual MLP of 32 layers, by the wave solver. */
-  RESIDUAL(true),
+  RESIDUAL(Data.IMAGES),
   /** The same with value layers, by Euler steps at output variance 1. */
-  DEPTH(true),
+  DEPTH(Data.IMAGES),
+  /** A stock residual MLP of 128 layers, by the wave solver. */
+  DEEP(Data.IMAGES),
+  /** A ResNet with batch norm, for CIFAR-10. */
+  CIFAR(Data.IMAGES),
+  /** A character LSTM, for Tiny Shakespeare. */
+  SHAKESPEARE(Data.TEXT),
   /** The three relaxations, each beside the unrelaxed network. */
-  RELAXED(true),
+  RELAXED(Data.IMAGES),
   /** A learned precision recovers a noise covariance. */
-  PRECISION(false),
+  PRECISION(Data.OWN),
   /** Whittington and Bogacz, figure 7. */
-  ASSOCIATION(false),
+  ASSOCIATION(Data.OWN),
   /** A model from label to image. */
-  GENERATIVE(true),
+  GENERATIVE(Data.GREY_IMAGES),
   /** Friston's unsupervised hierarchy. */
-  HIERARCHY(true),
+  HIERARCHY(Data.GREY_IMAGES),
   /** The brightness illusion of lateral predictive coding. */
-  ILLUSION(false),
+  ILLUSION(Data.OWN),
   /** Lateral predictive coding of images. */
-  LATERAL(true),
+  LATERAL(Data.GREY_IMAGES),
   /** The temporal layer beside a Kalman filter. */
-  KALMAN(false);
+  KALMAN(Data.OWN);
 
-  private final boolean usesImages;
-
-  Experiment(boolean usesImages) {
-    this.usesImages = usesImages;
+  /** What an experiment trains on. */
+  public enum Data {
+    /** It makes its own, and has no epochs. */
+    OWN,
+    /** Images of any kind. */
+    IMAGES,
+    /** Images that it also draws. */
+    GREY_IMAGES,
+    /** A text. */
+    TEXT
   }
 
-  /** Whether it trains on a set of images, for some epochs. */
-  public boolean usesImages() {
-    return usesImages;
+  private final Data data;
+
+  Experiment(Data data) {
+    this.data = data;
+  }
+
+  /** What it trains on. */
+  public Data data() {
+    return data;
   }
 
   /** Runs it. */
@@ -54,7 +72,10 @@ public enum Experiment {
       case PCX -> Pcx.run(lab);
       case DEFAULTS -> Defaults.run(lab);
       case SHARE -> Share.run(lab);
-      case RESIDUAL -> Residual.run(lab);
+      case RESIDUAL -> Residual.ofThirtyTwoLayers(lab);
+      case DEEP -> Residual.ofManyLayers(lab);
+      case CIFAR -> Cifar.run(lab);
+      case SHAKESPEARE -> Shakespeare.run(lab);
       case DEPTH -> Depth.run(lab);
       case RELAXED -> Relaxed.run(lab);
       case PRECISION -> LearnedPrecision.run(lab);

@@ -13,12 +13,26 @@ import org.deeplearning4j.nn.conf.NeuralNetConfiguration.ListBuilder;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.examples.data.ImageData;
+import org.dl4jpc.examples.data.Text;
 import org.dl4jpc.examples.display.Table;
 import org.dl4jpc.examples.training.Training;
+import org.dl4jpc.optim.PcOptimizer;
+import org.dl4jpc.optim.Rule;
+import org.dl4jpc.optim.Solver;
+import org.nd4j.linalg.schedule.ISchedule;
+import org.nd4j.linalg.schedule.MapSchedule;
+import org.nd4j.linalg.schedule.ScheduleType;
 
 /** Gives an experiment its data, and collects its figures and pictures. */
 public final class Lab {
+  static final PcOptimizer WAVE =
+      PcOptimizer.builder().rule(Rule.STRICT).solver(Solver.WAVE).build();
+
+  /** It gives backprop's gradient, in a fraction of stock DL4J's time. */
+  static final PcOptimizer TWIN = PcOptimizer.defaults();
+
   private final Supplier<ImageData> data;
+  private final Supplier<Text> text;
   private final Optional<Integer> epochs;
   private final Path folder;
   private final Table figures = new Table("Figure", "Measured", "Published or exact");
@@ -28,11 +42,13 @@ public final class Lab {
    * Opens a lab.
    *
    * @param data called only by an experiment that needs images
+   * @param text likewise
    * @param epochs replaces the experiment's own length of training
    * @param folder where pictures go
    */
-  public Lab(Supplier<ImageData> data, Optional<Integer> epochs, Path folder) {
+  public Lab(Supplier<ImageData> data, Supplier<Text> text, Optional<Integer> epochs, Path folder) {
     this.data = data;
+    this.text = text;
     this.epochs = epochs;
     this.folder = folder;
   }
@@ -51,6 +67,10 @@ public final class Lab {
     return data.get();
   }
 
+  Text text() {
+    return text.get();
+  }
+
   int epochs(int usual) {
     return epochs.orElse(usual);
   }
@@ -67,6 +87,17 @@ public final class Lab {
 
   void save(String name, byte[] png) throws IOException {
     System.out.println("Wrote " + Files.write(folder.resolve(name + ".png"), png));
+  }
+
+  /** A learning rate that rises for a tenth of the iterations, and then falls to zero. */
+  static ISchedule warmUpThenCosine(double peak, int iterations) {
+    MapSchedule.Builder schedule = new MapSchedule.Builder(ScheduleType.ITERATION);
+    for (int i = 0; i < iterations; i += 10) {
+      double done = (i + 1.0) / iterations;
+      schedule.add(
+          i, peak * (done < 0.1 ? 10 * done : (1 + Math.cos(Math.PI * (done - 0.1) / 0.9)) / 2));
+    }
+    return schedule.build();
   }
 
   static double[] accuracies(List<Training.Epoch> history) {

@@ -20,13 +20,11 @@ import org.dl4jpc.optim.Solver;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.learning.config.Adam;
-import org.nd4j.linalg.schedule.ISchedule;
-import org.nd4j.linalg.schedule.MapSchedule;
-import org.nd4j.linalg.schedule.ScheduleType;
 
 /**
  * The MLP of the PCX benchmark: 784-128-128-128-10 with GELU and a squared error. Settings are
- * chosen on a validation split, and only the winner sees the test set, with three seeds.
+ * chosen on a validation split, and only the winner sees the test set, with three seeds. A twin
+ * with backprop's gradient gets the same tuning.
  */
 final class Pcx {
   private record Candidate(PcOptimizer optimizer, double learningRate, double weightDecay) {
@@ -57,27 +55,40 @@ final class Pcx {
   }
 
   static void run(Lab lab) throws IOException {
+    Chart chart = new Chart("Test accuracy of the chosen settings", "Epoch", "Percent");
+    lab.figure(
+        "Strict: mean test accuracy",
+        tuneAndTest("Strict", CANDIDATES, lab, chart),
+        2,
+        "MNIST 98.42, Fashion 89.88 (best epoch)");
+    List<Candidate> twins =
+        CANDIDATES.stream()
+            .map(strict -> new Candidate(Lab.TWIN, strict.learningRate(), strict.weightDecay()))
+            .toList();
+    lab.figure("Twin: mean test accuracy", tuneAndTest("Twin", twins, lab, chart), 2);
+    lab.save("pcx", chart.png());
+  }
+
+  private static double tuneAndTest(String name, List<Candidate> candidates, Lab lab, Chart chart) {
     int epochs = lab.epochs(25);
     Map<Candidate, Double> validation = new HashMap<>();
-    for (Candidate candidate : CANDIDATES) {
+    for (Candidate candidate : candidates) {
       double accuracy =
-          Lab.lastAccuracy(train("Validation", candidate, lab.data().validationSplit(), epochs, 1));
+          Lab.lastAccuracy(
+              train(name + ", validation", candidate, lab.data().validationSplit(), epochs, 1));
       validation.put(candidate, accuracy);
       lab.figure("Validation accuracy: " + candidate, accuracy, 2);
     }
-    Candidate best = Collections.max(CANDIDATES, Comparator.comparing(validation::get));
-
-    Chart chart = new Chart("Test accuracy of the chosen settings", "Epoch", "Percent");
+    Candidate best = Collections.max(candidates, Comparator.comparing(validation::get));
     double total = 0;
     for (int seed = 1; seed <= 3; seed++) {
-      List<Training.Epoch> history = train("Seed " + seed, best, lab.data(), epochs, seed);
+      String title = name + ", seed " + seed;
+      List<Training.Epoch> history = train(title, best, lab.data(), epochs, seed);
       total += Lab.lastAccuracy(history);
-      lab.figure(
-          "Test accuracy of the best, last epoch, seed " + seed, Lab.lastAccuracy(history), 2);
-      chart.line("Seed " + seed, 1, Lab.accuracies(history));
+      lab.figure(title + ": test accuracy of the last epoch", Lab.lastAccuracy(history), 2);
+      chart.line(title, 1, Lab.accuracies(history));
     }
-    lab.figure("Mean test accuracy", total / 3, 2, "MNIST 98.42, Fashion 89.88 (best epoch)");
-    lab.save("pcx", chart.png());
+    return total / 3;
   }
 
   private static List<Training.Epoch> train(
@@ -94,7 +105,8 @@ final class Pcx {
             .weightDecay(candidate.weightDecay())
             .updater(
                 new Adam(
-                    warmUpThenCosine(candidate.learningRate(), epochs * training.batchesInEpoch())))
+                    Lab.warmUpThenCosine(
+                        candidate.learningRate(), epochs * training.batchesInEpoch())))
             .list();
     for (int i = 0; i < 3; i++) {
       layers.layer(new DenseLayer.Builder().nOut(128).build());
@@ -102,15 +114,5 @@ final class Pcx {
     layers.layer(new GaussianOutputLayer.Builder().nOut(data.format().classes()).build());
     return training.run(
         title, candidate.optimizer().wrap(Lab.initialised(layers, data.format().pixels())), epochs);
-  }
-
-  private static ISchedule warmUpThenCosine(double peak, int iterations) {
-    MapSchedule.Builder schedule = new MapSchedule.Builder(ScheduleType.ITERATION);
-    for (int i = 0; i < iterations; i += 10) {
-      double done = (i + 1.0) / iterations;
-      schedule.add(
-          i, peak * (done < 0.1 ? 10 * done : (1 + Math.cos(Math.PI * (done - 0.1) / 0.9)) / 2));
-    }
-    return schedule.build();
   }
 }

@@ -2,36 +2,60 @@ package org.dl4jpc.examples.reproduce;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.dl4jpc.examples.display.Chart;
 import org.dl4jpc.examples.training.Training;
-import org.dl4jpc.optim.PcOptimizer;
-import org.dl4jpc.optim.Rule;
-import org.dl4jpc.optim.Solver;
 import org.nd4j.linalg.learning.config.Adam;
-import org.nd4j.linalg.learning.config.IUpdater;
 import org.nd4j.linalg.schedule.ExponentialSchedule;
+import org.nd4j.linalg.schedule.ISchedule;
 import org.nd4j.linalg.schedule.ScheduleType;
 
-/** A stock residual MLP of 32 layers, by the wave solver at its defaults and by backprop. */
+/** Stock residual MLPs, by the wave solver at its defaults and by a twin. */
 final class Residual {
-  private static final int LAYERS = 32;
-
   private Residual() {}
 
-  static void run(Lab lab) throws IOException {
-    Training training = new Training(lab.data(), 128);
-    Chart chart = new Chart("Test accuracy with 32 layers", "Epoch", "Percent");
-    PcOptimizer wave = PcOptimizer.builder().rule(Rule.STRICT).solver(Solver.WAVE).build();
-    for (String name : List.of("Wave", "Backprop")) {
-      IUpdater halving = new Adam(new ExponentialSchedule(ScheduleType.EPOCH, 2e-3, 0.5));
+  static void ofThirtyTwoLayers(Lab lab) throws IOException {
+    ISchedule halving = new ExponentialSchedule(ScheduleType.EPOCH, 2e-3, 0.5);
+    Chart chart =
+        compare(
+            lab,
+            new Training(lab.data(), 128),
+            32,
+            halving,
+            lab.epochs(4),
+            "Backprop",
+            UnaryOperator.identity());
+    lab.save("residual", chart.png());
+  }
+
+  /** A minibatch takes 256 steps through 128 layers, so there is time for one epoch. */
+  static void ofManyLayers(Lab lab) throws IOException {
+    Training training = new Training(lab.data(), 64);
+    int epochs = lab.epochs(1);
+    ISchedule cycle = Lab.warmUpThenCosine(3e-3, epochs * training.batchesInEpoch());
+    lab.save(
+        "deep", compare(lab, training, 128, cycle, epochs, "Default PC", Lab.TWIN::wrap).png());
+  }
+
+  private static Chart compare(
+      Lab lab,
+      Training training,
+      int layers,
+      ISchedule rate,
+      int epochs,
+      String twinName,
+      UnaryOperator<ComputationGraph> twin) {
+    Chart chart = new Chart("Test accuracy with " + layers + " layers", "Epoch", "Percent");
+    for (String name : List.of(twinName, "Wave")) {
       ComputationGraph network =
-          ResidualMlp.build(training.data().format(), LAYERS, halving, false);
+          ResidualMlp.build(training.data().format(), layers, new Adam(rate), false);
       List<Training.Epoch> history =
-          training.run(name, name.equals("Wave") ? wave.wrap(network) : network, lab.epochs(4));
+          training.run(
+              name, name.equals("Wave") ? Lab.WAVE.wrap(network) : twin.apply(network), epochs);
       lab.figure(name + ": accuracy in percent", Lab.lastAccuracy(history), 2);
       chart.line(name, 1, Lab.accuracies(history));
     }
-    lab.save("residual", chart.png());
+    return chart;
   }
 }

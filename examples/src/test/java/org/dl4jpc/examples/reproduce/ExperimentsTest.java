@@ -11,6 +11,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.dl4jpc.examples.data.ImageData;
+import org.dl4jpc.examples.data.Text;
 import org.dl4jpc.examples.reproduce.suite.Suite;
 import org.dl4jpc.examples.reproduce.suite.Task;
 import org.junit.jupiter.api.Test;
@@ -23,7 +24,7 @@ class ExperimentsTest {
   @TempDir Path folder;
 
   private List<Double> figuresOf(Experiment experiment) throws IOException {
-    Lab lab = new Lab(ImageData::generated, Optional.empty(), folder);
+    Lab lab = new Lab(ImageData::generated, Text::generated, Optional.empty(), folder);
     experiment.run(lab);
     assertThat(folder.resolve(experiment.name().toLowerCase(Locale.ROOT) + ".png"))
         .isNotEmptyFile();
@@ -76,7 +77,7 @@ class ExperimentsTest {
 
   @Test
   void theLinearHierarchyFindsThePosteriorAndThePrincipalSubspace() {
-    Lab lab = new Lab(ImageData::generated, Optional.empty(), folder);
+    Lab lab = new Lab(ImageData::generated, Text::generated, Optional.empty(), folder);
     Hierarchy.linearCase(lab);
     assertNear(List.copyOf(lab.values().values()), 1e-3, 0, 0);
   }

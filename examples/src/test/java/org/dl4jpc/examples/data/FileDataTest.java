@@ -1,0 +1,99 @@
+package org.dl4jpc.examples.data;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.awt.image.BufferedImage;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import javax.imageio.ImageIO;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.nd4j.linalg.dataset.DataSet;
+
+class FileDataTest {
+  @TempDir Path folder;
+
+  private Path draw(String name, int size, int type, int... samples) throws IOException {
+    BufferedImage image = new BufferedImage(size + 1, size, type);
+    image.getRaster().setPixel(1, 0, samples);
+    Path file = folder.resolve(name);
+    Files.createDirectories(file.getParent());
+    ImageIO.write(image, name.endsWith("jpg") ? "jpg" : "png", file.toFile());
+    return file;
+  }
+
+  private void drawTwoClasses() throws IOException {
+    draw("Train/cat/a.PNG", 2, BufferedImage.TYPE_INT_RGB, 255, 51, 102);
+    draw("Train/dog/b.png", 2, BufferedImage.TYPE_INT_ARGB, 0, 0, 0, 255);
+    draw("test/dog/c.png", 2, BufferedImage.TYPE_BYTE_GRAY, 51);
+  }
+
+  @Test
+  void readsColourPlanesAndLabelsAmongTheFilesThatSystemsLeave() throws IOException {
+    drawTwoClasses();
+    for (String litter :
+        List.of("Train/.DS_Store", "Train/cat/Thumbs.db", "Train/cat/._a.PNG", "README.txt")) {
+      Files.writeString(folder.resolve(litter), "x");
+    }
+    ImageData data = ImageData.read(folder);
+    assertThat(data.format()).isEqualTo(new Images.Format(2, 3, 3, 2));
+    DataSet train = data.train().all();
+    int cat = train.getLabels().getColumn(0).argMax().getInt(0);
+    assertThat(train.getFeatures().getRow(cat).getScalar(1).getFloat(0)).isEqualTo(1);
+    assertThat(train.getFeatures().getRow(cat).reshape(3, 6).sum(1).toFloatVector())
+        .containsExactly(1, 0.2f, 0.4f);
+    assertThat(data.test().all().getFeatures().reshape(3, 6).sum(1).toFloatVector())
+        .containsExactly(0.2f, 0.2f, 0.2f);
+    assertThat(data.test().all().getLabels().toFloatVector()).containsExactly(0, 1);
+  }
+
+  @Test
+  void holdsOutASixthWhereThereIsNoTestFolder() throws IOException {
+    for (int i = 0; i < 12; i++) {
+      draw(i % 2 + "/" + i + ".jpg", 4, BufferedImage.TYPE_INT_RGB, i, i, i);
+    }
+    ImageData data = ImageData.read(folder);
+    assertThat(List.of(data.train().size(), data.test().size())).containsExactly(10, 2);
+  }
+
+  @Test
+  void namesTheFileOrFolderThatDoesNotFit() throws IOException {
+    drawTwoClasses();
+    Path odd = draw("test/dog/odd.jpg", 3, BufferedImage.TYPE_INT_RGB, 0, 0, 0);
+    assertThatThrownBy(() -> ImageData.read(folder))
+        .hasMessageContainingAll("odd.jpg is 3 x 4", "one size");
+    byte[] whole =
+        Files.readAllBytes(draw("test/dog/odd.jpg", 2, BufferedImage.TYPE_INT_RGB, 9, 99, 0));
+    Files.write(odd, Arrays.copyOf(whole, whole.length - 8));
+    assertThatThrownBy(() -> ImageData.read(folder)).hasMessageContainingAll("odd.jpg", "cut off");
+    Files.writeString(odd, "<html>");
+    assertThatThrownBy(() -> ImageData.read(folder)).hasMessageContainingAll("odd.jpg", "no PNG");
+    draw("test/bird/d.png", 2, BufferedImage.TYPE_INT_RGB, 0, 0, 0);
+    assertThatThrownBy(() -> ImageData.read(folder))
+        .hasMessageContainingAll("bird", "training images lack");
+  }
+
+  @Test
+  void aTextReadsAlikeHoweverItWasSavedAndLabelsEachCharacterWithTheNext() throws IOException {
+    String text = "abé\n".repeat(300);
+    Text plain = Text.read(Files.writeString(folder.resolve("plain"), text));
+    Text windows =
+        Text.read(
+            Files.writeString(
+                folder.resolve("windows"), text.replace("\n", "\r\n"), StandardCharsets.UTF_16));
+    assertThat(windows.characters()).isEqualTo(plain.characters()).startsWith(1, 2, 3, 0);
+    DataSet window = plain.test(1, 3).get(0);
+    assertThat(window.getFeatures().argMax(1).toIntVector()).containsExactly(1, 2, 3);
+    assertThat(window.getLabels().argMax(1).toIntVector()).containsExactly(2, 3, 0);
+    assertThatThrownBy(
+            () ->
+                Text.read(
+                    Files.writeString(folder.resolve("latin"), text, StandardCharsets.ISO_8859_1)))
+        .hasMessageContaining("UTF-8");
+  }
+}
