@@ -13,6 +13,7 @@ import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.InputPreProcessor;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.graph.vertex.impl.LayerVertex;
+import org.deeplearning4j.nn.graph.vertex.impl.PreprocessorVertex;
 import org.deeplearning4j.nn.layers.recurrent.BidirectionalLayer;
 import org.deeplearning4j.nn.layers.recurrent.LastTimeStepLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
@@ -65,8 +66,11 @@ final class Basis {
           .mapToObj(chain.getLayerWiseConfigurations()::getInputPreProcess);
     }
     return Arrays.stream(((ComputationGraph) network).getVertices())
-        .filter(LayerVertex.class::isInstance)
-        .map(vertex -> ((LayerVertex) vertex).getLayerPreProcessor());
+        .map(
+            vertex ->
+                vertex instanceof LayerVertex holder
+                    ? holder.getLayerPreProcessor()
+                    : vertex instanceof PreprocessorVertex ? Layers.preprocessorOf(vertex) : null);
   }
 
   private void addFields(@Nullable Object holder) {

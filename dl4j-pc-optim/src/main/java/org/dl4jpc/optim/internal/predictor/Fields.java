@@ -43,7 +43,8 @@ public final class Fields {
     return fields;
   }
 
-  static Object named(String name, Object holder) {
+  /** A field that the object is known to have, and to have set. */
+  public static Object named(String name, Object holder) {
     return requireNonNull(read(requireNonNull(BY_NAME.get(holder.getClass()).get(name)), holder));
   }
 

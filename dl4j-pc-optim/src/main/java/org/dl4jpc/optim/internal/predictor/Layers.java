@@ -6,6 +6,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.InputPreProcessor;
 import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.conf.layers.BaseRecurrentLayer;
@@ -50,6 +51,11 @@ public final class Layers {
       return directionsOf(both).stream().flatMap(Layers::inside);
     }
     return unwrapOnce(layer) == layer ? Stream.of(layer) : inside(unwrapOnce(layer));
+  }
+
+  /** That of a running PreprocessorVertex. */
+  public static InputPreProcessor preprocessorOf(Object vertex) {
+    return (InputPreProcessor) Fields.named("preProcessor", vertex);
   }
 
   public static boolean isFrozen(Layer layer) {

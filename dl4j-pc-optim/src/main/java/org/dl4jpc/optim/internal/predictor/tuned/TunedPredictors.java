@@ -110,14 +110,10 @@ public final class TunedPredictors {
           new Concatenation(((MergeVertex) conf).getMergeAxis(), spares.kernels()));
     }
     if (type == PreprocessorVertex.class) {
-      return forPreprocessor(((PreprocessorVertex) conf).getPreProcessor());
+      return forPreprocessor(Layers.preprocessorOf(running));
     }
     if (type == LastTimeStepVertex.class) {
-      int input =
-          graph
-              .getConfiguration()
-              .getNetworkInputs()
-              .indexOf(((LastTimeStepVertex) conf).getMaskArrayInputName());
+      int input = (Integer) Fields.named("inputIdx", running);
       Step last =
           new LastStep(
               () -> graph.getInputMaskArrays() == null ? null : graph.getInputMaskArrays()[input],

@@ -24,6 +24,7 @@ import org.deeplearning4j.nn.conf.WorkspaceMode;
 import org.deeplearning4j.nn.conf.graph.ElementWiseVertex;
 import org.deeplearning4j.nn.conf.graph.GraphVertex;
 import org.deeplearning4j.nn.conf.graph.MergeVertex;
+import org.deeplearning4j.nn.conf.graph.PreprocessorVertex;
 import org.deeplearning4j.nn.conf.graph.rnn.LastTimeStepVertex;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.EmbeddingLayer;
@@ -32,6 +33,7 @@ import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.deeplearning4j.nn.conf.layers.Layer;
 import org.deeplearning4j.nn.conf.layers.LossLayer;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
+import org.deeplearning4j.nn.conf.preprocessor.RnnToFeedForwardPreProcessor;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.layers.recurrent.LastTimeStepLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
@@ -88,7 +90,10 @@ class PredictorContractTest {
     Stream<GraphVertex> vertices =
         Stream.concat(
             Arrays.stream(ElementWiseVertex.Op.values()).map(ElementWiseVertex::new),
-            Stream.of(new MergeVertex(), new LastTimeStepVertex("a")));
+            Stream.of(
+                new MergeVertex(),
+                new LastTimeStepVertex("a"),
+                new PreprocessorVertex(new RnnToFeedForwardPreProcessor())));
     return vertices.flatMap(
         vertex ->
             onEachKernels(
