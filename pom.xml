@@ -210,6 +210,7 @@
         <version>3.5.4</version>
         <configuration>
           <excludedGroups>${test.excludedGroups}</excludedGroups>
+          <forkCount>2</forkCount>
           <argLine>-Xmx3g -Dorg.bytedeco.javacpp.maxbytes=6g -Dorg.bytedeco.javacpp.maxphysicalbytes=0 ${test.jvmFlags}</argLine>
           <environmentVariables>
             <!-- Test arrays are tiny, so a second native thread only spins. -->

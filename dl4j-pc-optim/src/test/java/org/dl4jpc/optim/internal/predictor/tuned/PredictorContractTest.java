@@ -114,6 +114,7 @@ class PredictorContractTest {
                                   "out", new LossLayer.Builder(LossFunction.MSE).build(), "vertex")
                               .setOutputs("out")
                               .allowDisconnected(true));
+                  graph.setInputs(noise(1, EXAMPLES, 3, 5), noise(2, EXAMPLES, 3, 5));
                   compare(
                       ModelReader.read(graph, kernels).get(2),
                       new long[] {EXAMPLES, 3, 5},
