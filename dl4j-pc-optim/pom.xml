@@ -98,6 +98,10 @@
             <goals>
               <goal>test-jar</goal>
             </goals>
+            <configuration>
+              <!-- Under -Dmaven.test.skip too, where Maven still resolves it for them. -->
+              <skip>false</skip>
+            </configuration>
           </execution>
         </executions>
       </plugin>
