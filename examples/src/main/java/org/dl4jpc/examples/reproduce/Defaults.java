@@ -20,7 +20,6 @@ import org.dl4jpc.examples.reproduce.suite.Suite;
 import org.dl4jpc.examples.reproduce.suite.Task;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
-import org.dl4jpc.optim.Solver;
 import org.dl4jpc.optim.report.InferenceException;
 
 /** The learning suite under every rule, with nothing tuned. */
@@ -34,7 +33,7 @@ final class Defaults {
     Map<String, PcOptimizer> all = new LinkedHashMap<>();
     all.put("Fixed", PcOptimizer.defaults());
     all.put("Z-IL", PcOptimizer.builder().rule(Rule.Z_IL).build());
-    all.put("Wave", PcOptimizer.builder().rule(Rule.STRICT).solver(Solver.WAVE).build());
+    all.put("Wave", Lab.WAVE);
     all.put("Error-based", PcOptimizer.builder().rule(Rule.ERROR_BASED).build());
     all.put("Strict", PcOptimizer.builder().rule(Rule.STRICT).build());
     all.put("Incremental", PcOptimizer.builder().rule(Rule.INCREMENTAL).build());

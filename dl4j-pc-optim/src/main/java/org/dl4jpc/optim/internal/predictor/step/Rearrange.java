@@ -32,15 +32,6 @@ public final class Rearrange implements Step {
     this.kernels = kernels;
   }
 
-  /** The result's axis i is the input's axis axes[i]. */
-  public static Rearrange permuting(Kernels kernels, int... axes) {
-    return new Rearrange(
-        shape -> shape.length == axes.length ? permuted(shape, axes) : null,
-        input -> input.permute(axes),
-        output -> output,
-        kernels);
-  }
-
   /** Moves each axis but the examples' on by some places, and the last ones round to the front. */
   public static Rearrange rotating(int places, Kernels kernels) {
     IntFunction<int[]> axes =
