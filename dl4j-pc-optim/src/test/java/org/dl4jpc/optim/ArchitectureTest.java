@@ -30,6 +30,7 @@ class ArchitectureTest {
               ".internal.inference",
               ".internal.graph",
               ".internal.predictor.tuned",
+              ".internal.predictor.loss",
               ".internal.predictor.step",
               ".internal.predictor.general",
               ".internal.predictor",
@@ -63,7 +64,7 @@ class ArchitectureTest {
   void tunedPredictorsStandWithoutTheGeneralOnes() {
     ArchRuleDefinition.noClasses()
         .that()
-        .resideInAnyPackage("..tuned", "..step")
+        .resideInAnyPackage("..tuned", "..loss", "..step")
         .should()
         .dependOnClassesThat()
         .resideInAPackage("..general")

@@ -73,8 +73,7 @@ public record Part(
   }
 
   public boolean isFrozen() {
-    return owner instanceof FrozenVertex
-        || (owner instanceof Layer layer && Layers.isFrozen(layer));
+    return Layers.isFrozen(owner);
   }
 
   /** Whether it learns from a cost of its own, whatever errors reach it. */

@@ -7,12 +7,9 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
-import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Trainable;
 import org.deeplearning4j.nn.api.Updater;
 import org.deeplearning4j.nn.conf.GradientNormalization;
-import org.deeplearning4j.nn.conf.graph.FrozenVertex;
-import org.deeplearning4j.nn.graph.vertex.impl.LayerVertex;
 import org.deeplearning4j.nn.updater.BaseMultiLayerUpdater;
 import org.deeplearning4j.nn.updater.MultiLayerUpdater;
 import org.deeplearning4j.nn.updater.UpdaterBlock;
@@ -90,7 +87,7 @@ final class FusedUpdate {
     for (UpdaterBlock block : stock.getUpdaterBlocks()) {
       IUpdater formula = block.getGradientUpdater().getConfig();
       for (UpdaterBlock.ParamState parameter : block.getLayersAndVariablesInBlock()) {
-        if (parameter.getParamView() == null || isFrozen(parameter.getLayer())) {
+        if (parameter.getParamView() == null || Layers.isFrozen(parameter.getLayer())) {
           continue;
         }
         if (!fused.covers(formula)
@@ -107,12 +104,6 @@ final class FusedUpdate {
         byOwner.entrySet().stream()
             .map(owner -> new Owner(owner.getKey(), owner.getValue()))
             .toList());
-  }
-
-  private static boolean isFrozen(Trainable owner) {
-    Trainable inner = owner instanceof LayerVertex vertex ? vertex.getLayer() : owner;
-    return inner instanceof FrozenVertex
-        || (inner instanceof Layer layer && Layers.isFrozen(layer));
   }
 
   private boolean isInTheFlatArrays(UpdaterBlock.ParamState parameter) {

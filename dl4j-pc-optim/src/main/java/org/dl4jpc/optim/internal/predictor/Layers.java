@@ -6,6 +6,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.api.Trainable;
 import org.deeplearning4j.nn.conf.InputPreProcessor;
 import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
@@ -15,7 +16,10 @@ import org.deeplearning4j.nn.conf.layers.CnnLossLayer;
 import org.deeplearning4j.nn.conf.layers.Convolution1DLayer;
 import org.deeplearning4j.nn.conf.layers.LossLayer;
 import org.deeplearning4j.nn.conf.layers.RnnLossLayer;
+import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
 import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
+import org.deeplearning4j.nn.graph.vertex.impl.FrozenVertex;
+import org.deeplearning4j.nn.graph.vertex.impl.LayerVertex;
 import org.deeplearning4j.nn.layers.BaseOutputLayer;
 import org.deeplearning4j.nn.layers.FrozenLayer;
 import org.deeplearning4j.nn.layers.FrozenLayerWithBackprop;
@@ -58,8 +62,12 @@ public final class Layers {
     return (InputPreProcessor) Fields.named("preProcessor", vertex);
   }
 
-  public static boolean isFrozen(Layer layer) {
-    return layer instanceof FrozenLayer || layer instanceof FrozenLayerWithBackprop;
+  /** Whether a layer or a vertex is frozen, in either way. */
+  public static boolean isFrozen(@Nullable Trainable owner) {
+    Trainable inner = owner instanceof LayerVertex vertex ? vertex.getLayer() : owner;
+    return inner instanceof FrozenLayer
+        || inner instanceof FrozenLayerWithBackprop
+        || inner instanceof FrozenVertex;
   }
 
   /** The layer inside either kind of frozen layer, or the layer itself. */
@@ -131,6 +139,9 @@ public final class Layers {
     var conf = layer.conf().getLayer();
     if (conf instanceof ValueLayer marker) {
       return marker.isUnitsLast();
+    }
+    if (conf instanceof RnnOutputLayer series) {
+      return series.getRnnDataFormat() == RNNFormat.NWC;
     }
     boolean ordered = conf instanceof BaseRecurrentLayer || conf instanceof Bidirectional;
     return ordered

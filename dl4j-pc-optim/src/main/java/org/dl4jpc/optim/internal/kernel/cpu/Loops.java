@@ -5,7 +5,7 @@ package org.dl4jpc.optim.internal.kernel.cpu;
  * only if it is short and has no branch, so each does one thing.
  */
 final class Loops {
-  static final float LARGEST_EXPONENT = 80;
+  private static final float LARGEST_EXPONENT = 80;
   private static final int DOUBLINGS = 8;
 
   private Loops() {}

@@ -109,7 +109,7 @@ public final class Recurrence implements Step {
   }
 
   private void run(Map<String, INDArray> from, boolean differentiated) {
-    sums.copyFrom(sumsByUnit, sumsByUnit.examples(), kernels);
+    sums.copyFrom(sumsByUnit, kernels);
     for (int i = 0; i < states.size(); i++) {
       states.get(i).resize(sums.times() + 1, recurrent.columns(), sums.examples());
       INDArray state = from.get(cell.stateKeys().get(i));
@@ -153,7 +153,7 @@ public final class Recurrence implements Step {
   }
 
   private void backThroughTime(Tensor error) {
-    errors.copyFrom(error, error.examples(), kernels);
+    errors.copyFrom(error, kernels);
     for (int time = sums.times() - 1; time >= 0; time--) {
       Tensor present = errors.at(time);
       if (time < sums.times() - 1) {

@@ -47,7 +47,8 @@ public final class Series {
     kernels.copy(byUnit(first, count), out.as(units(), count, examples()));
   }
 
-  void copyFrom(Tensor x, int examples, Kernels kernels) {
+  void copyFrom(Tensor x, Kernels kernels) {
+    int examples = x.examples();
     resize(x.columns() / examples, x.rows(), examples);
     kernels.copy(x.as(units(), times(), examples), byUnit(0, times()));
   }

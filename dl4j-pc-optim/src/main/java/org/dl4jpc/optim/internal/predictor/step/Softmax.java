@@ -6,6 +6,8 @@ import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.activations.impl.ActivationSoftmax;
 
 /** The softmax over the features. Later steps may mask its result, and nothing else. */
 public final class Softmax implements Step {
@@ -14,6 +16,10 @@ public final class Softmax implements Step {
 
   public Softmax(Kernels kernels) {
     this.kernels = kernels;
+  }
+
+  public static boolean is(@Nullable IActivation function) {
+    return function != null && function.getClass() == ActivationSoftmax.class;
   }
 
   @Override

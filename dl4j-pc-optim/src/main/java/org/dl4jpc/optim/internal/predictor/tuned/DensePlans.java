@@ -22,6 +22,7 @@ import org.dl4jpc.optim.internal.predictor.step.Dense;
 import org.dl4jpc.optim.internal.predictor.step.Embedding;
 import org.dl4jpc.optim.internal.predictor.step.LayerNorm;
 import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
+import org.dl4jpc.optim.internal.predictor.step.Softmax;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,7 +51,7 @@ final class DensePlans {
   }
 
   private static @Nullable Plan dense(Plan plan, Layer layer, DenseLayer conf) {
-    if (!Nonlinearity.covers(conf.getActivationFn()) && !Plan.isSoftmax(conf.getActivationFn())) {
+    if (!Nonlinearity.covers(conf.getActivationFn()) && !Softmax.is(conf.getActivationFn())) {
       return null;
     }
     plan.ofRank(2)
@@ -65,7 +66,7 @@ final class DensePlans {
   }
 
   private static @Nullable Plan activation(Plan plan, Layer layer, ActivationLayer conf) {
-    if (Plan.isSoftmax(conf.getActivationFn())) {
+    if (Softmax.is(conf.getActivationFn())) {
       plan.ofRank(2);
     } else if (!Nonlinearity.covers(conf.getActivationFn())) {
       return null;

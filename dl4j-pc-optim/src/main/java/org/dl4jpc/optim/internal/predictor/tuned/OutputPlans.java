@@ -69,12 +69,12 @@ final class OutputPlans {
   /** Any other activation's slope overwrites the input, which DL4J then scores. */
   private static boolean keepsItsInput(LossLayer conf) {
     return conf.getActivationFn() instanceof ActivationIdentity
-        || (Plan.isSoftmax(conf.getActivationFn()) && conf.getLossFn() instanceof LossMCXENT);
+        || (Softmax.is(conf.getActivationFn()) && conf.getLossFn() instanceof LossMCXENT);
   }
 
   /** With one example or one time, DL4J's dropout works on a view, and so changes its score. */
   private static Plan series(Plan plan, Layer layer, RnnOutputLayer conf, boolean withDropout) {
-    plan.ofRank(3).channelsFirst(hasFeaturesLast(layer));
+    plan.ofRank(3).channelsFirst(Layers.hasFeaturesLast(layer));
     if (withDropout) {
       plan.onlyIf(
               (shape, pass) ->
@@ -92,15 +92,10 @@ final class OutputPlans {
         .gradientOf(layer, WEIGHT_KEY, BIAS_KEY);
   }
 
-  static boolean hasFeaturesLast(Layer layer) {
-    return layer.conf().getLayer() instanceof RnnOutputLayer series
-        && series.getRnnDataFormat() == RNNFormat.NWC;
-  }
-
   /** Goes on from the logits to what {@code output} gives. */
   static @Nullable Plan activations(Plan logits, Layer layer) {
     IActivation function = ((BaseLayer) layer.conf().getLayer()).getActivationFn();
-    if (Plan.isSoftmax(function)) {
+    if (Softmax.is(function)) {
       logits.then(new Softmax(logits.kernels));
     } else if (Nonlinearity.covers(function)) {
       logits.then(new Nonlinearity(function, null, logits.kernels));
@@ -117,6 +112,6 @@ final class OutputPlans {
             },
             false,
             logits.spares);
-    return logits.then(masking).channelsBack(hasFeaturesLast(layer));
+    return logits.then(masking).channelsBack(Layers.hasFeaturesLast(layer));
   }
 }

@@ -15,8 +15,10 @@ import org.dl4jpc.optim.internal.predictor.LossPredictor;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
+import org.dl4jpc.optim.internal.predictor.loss.Loss;
 import org.dl4jpc.optim.internal.predictor.step.Chain;
 import org.dl4jpc.optim.internal.predictor.step.Masks;
+import org.dl4jpc.optim.internal.predictor.step.Softmax;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.util.ArrayUtil;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -92,14 +94,14 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
    */
   private boolean acceptsMask(long columns, long rows) {
     INDArray mask = layer.getMaskArray();
-    boolean softmax = Plan.isSoftmax(((BaseLayer) layer.conf().getLayer()).getActivationFn());
+    boolean softmax = Softmax.is(((BaseLayer) layer.conf().getLayer()).getActivationFn());
     return mask == null
         || (rows > 1 && Masks.binary(mask, columns, 1) != null)
         || (!softmax && Masks.binary(mask, columns, rows) != null);
   }
 
   private INDArray featuresFirst(INDArray given) {
-    return OutputPlans.hasFeaturesLast(layer) && given.rank() == 3 ? given.permute(0, 2, 1) : given;
+    return Layers.hasFeaturesLast(layer) && given.rank() == 3 ? given.permute(0, 2, 1) : given;
   }
 
   @Override

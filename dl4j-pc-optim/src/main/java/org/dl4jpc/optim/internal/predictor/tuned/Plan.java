@@ -30,7 +30,6 @@ import org.dl4jpc.optim.internal.predictor.step.Weights;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.activations.impl.ActivationIdentity;
-import org.nd4j.linalg.activations.impl.ActivationSoftmax;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** What a stock layer or preprocessor does, written down as steps. */
@@ -110,13 +109,9 @@ final class Plan {
       bias = vector(layer, DefaultParamInitializer.BIAS_KEY);
       then(new Bias(bias, kernels));
     }
-    boolean softmax = isSoftmax(function);
+    boolean softmax = Softmax.is(function);
     then(new Nonlinearity(softmax ? new ActivationIdentity() : function, bias, kernels));
     return softmax ? then(new Softmax(kernels)) : this;
-  }
-
-  static boolean isSoftmax(@Nullable IActivation function) {
-    return function != null && function.getClass() == ActivationSoftmax.class;
   }
 
   @CanIgnoreReturnValue

@@ -20,6 +20,8 @@ import org.dl4jpc.optim.internal.predictor.Fields;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
+import org.dl4jpc.optim.internal.predictor.loss.Loss;
+import org.dl4jpc.optim.internal.predictor.loss.Losses;
 import org.dl4jpc.optim.internal.predictor.step.Concatenation;
 import org.dl4jpc.optim.internal.predictor.step.ElementWise;
 import org.dl4jpc.optim.internal.predictor.step.LastStep;

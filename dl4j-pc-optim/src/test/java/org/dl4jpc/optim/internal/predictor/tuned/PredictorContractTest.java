@@ -181,7 +181,7 @@ class PredictorContractTest {
     var conf = (FeedForwardLayer) output.layer().conf().getLayer();
     long[] labels = shape.clone();
     if (output.layer().numParams() > 0) {
-      labels[OutputPlans.hasFeaturesLast(output.layer()) ? shape.length - 1 : 1] = conf.getNOut();
+      labels[Layers.hasFeaturesLast(output.layer()) ? shape.length - 1 : 1] = conf.getNOut();
     }
     return Layers.lossOf(conf) instanceof LossSparseMCXENT
         ? shares(9, labels).argMax(1).reshape(-1, 1)

@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.predictor.tuned;
+package org.dl4jpc.optim.internal.predictor.loss;
 
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** The loss of an output layer's logits, which have a column for each example and position. */
-interface Loss {
+public interface Loss {
   /**
    * Takes a minibatch's labels, which it may overwrite.
    *

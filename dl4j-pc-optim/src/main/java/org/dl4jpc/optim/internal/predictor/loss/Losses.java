@@ -1,0 +1,94 @@
+package org.dl4jpc.optim.internal.predictor.loss;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Set;
+import org.deeplearning4j.nn.conf.layers.BaseLayer;
+import org.dl4jpc.layers.GaussianOutputLayer;
+import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
+import org.dl4jpc.optim.internal.predictor.step.Softmax;
+import org.dl4jpc.optim.internal.predictor.step.Spares;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.lossfunctions.ILossFunction;
+import org.nd4j.linalg.lossfunctions.impl.LossBinaryXENT;
+import org.nd4j.linalg.lossfunctions.impl.LossCosineProximity;
+import org.nd4j.linalg.lossfunctions.impl.LossHinge;
+import org.nd4j.linalg.lossfunctions.impl.LossKLD;
+import org.nd4j.linalg.lossfunctions.impl.LossL1;
+import org.nd4j.linalg.lossfunctions.impl.LossL2;
+import org.nd4j.linalg.lossfunctions.impl.LossMAE;
+import org.nd4j.linalg.lossfunctions.impl.LossMAPE;
+import org.nd4j.linalg.lossfunctions.impl.LossMCXENT;
+import org.nd4j.linalg.lossfunctions.impl.LossMSE;
+import org.nd4j.linalg.lossfunctions.impl.LossMSLE;
+import org.nd4j.linalg.lossfunctions.impl.LossNegativeLogLikelihood;
+import org.nd4j.linalg.lossfunctions.impl.LossPoisson;
+import org.nd4j.linalg.lossfunctions.impl.LossSparseMCXENT;
+import org.nd4j.linalg.lossfunctions.impl.LossSquaredHinge;
+
+/** DL4J's common losses in kernels, and the others of its plain ones by its own code. */
+public final class Losses {
+  /** Those whose scores by example add up to their score. */
+  private static final Set<Class<?>> ITEMISED =
+      Set.of(
+          LossMCXENT.class,
+          LossNegativeLogLikelihood.class,
+          LossBinaryXENT.class,
+          LossMSE.class,
+          LossL2.class,
+          LossMAE.class,
+          LossL1.class,
+          LossHinge.class,
+          LossSquaredHinge.class,
+          LossKLD.class,
+          LossPoisson.class,
+          LossMAPE.class,
+          LossMSLE.class,
+          LossCosineProximity.class);
+
+  private Losses() {}
+
+  public static @Nullable Loss of(BaseLayer conf, Spares spares) {
+    IActivation activation = conf.getActivationFn();
+    boolean elementWise = Nonlinearity.covers(activation);
+    if (conf instanceof GaussianOutputLayer gaussian) {
+      double precision = gaussian.getPrecision().value();
+      return elementWise
+          ? new Squared(
+              activation,
+              rows -> precision / 2,
+              -Math.log(precision) / 2,
+              new Importance(null, spares))
+          : null;
+    }
+    ILossFunction loss = requireNonNull(Layers.lossOf(conf));
+    Class<?> type = loss.getClass();
+    if (Softmax.is(activation)
+        && (type == LossMCXENT.class
+            || type == LossNegativeLogLikelihood.class
+            || type == LossSparseMCXENT.class)) {
+      LossMCXENT entropy = (LossMCXENT) loss;
+      return new CrossEntropy(
+          entropy.getSoftmaxClipEps(), new Importance(entropy.getWeights(), spares));
+    }
+    if (elementWise && (type == LossL2.class || type == LossMSE.class)) {
+      return new Squared(
+          activation,
+          rows -> type == LossMSE.class ? 1.0 / rows : 1,
+          0,
+          new Importance(((LossL2) loss).getWeights(), spares));
+    }
+    if (elementWise
+        && loss instanceof LossBinaryXENT binary
+        && type == LossBinaryXENT.class
+        && binary.getClipEps() > 0) {
+      return new BinaryEntropy(
+          activation, binary.getClipEps(), new Importance(binary.getWeights(), spares));
+    }
+    return ITEMISED.contains(type) && (elementWise || Softmax.is(activation))
+        ? new StockLoss(loss, activation, spares.kernels())
+        : null;
+  }
+}
