@@ -125,13 +125,13 @@ final class ClassFolders {
     Picture.Size expected = new Picture.Size(format.height(), format.width());
     for (int i = 0; i < labels.length; i++) {
       Path file = files.get(i).file();
-      Picture.Size size = Picture.sizeOf(file);
+      Picture.Size size = Picture.decode(file, expected, pixels, i * format.pixels());
       if (!size.equals(expected)) {
         throw new IOException(
             "%s is %s, and %s is %s. Scale all the images to one size."
                 .formatted(file, size, first, expected));
       }
-      Picture.decode(file, pixels, i * format.pixels());
+
       labels[i] = (byte) files.get(i).label();
     }
     return new Images(pixels, labels, format);

@@ -32,25 +32,41 @@ final class Picture {
   private Picture() {}
 
   static Size sizeOf(Path file) throws IOException {
-    return read(file, reader -> new Size(reader.getHeight(0), reader.getWidth(0)));
+    return read(file, Picture::sizeIn);
   }
 
-  /** Writes planes of red, green and blue. Transparency is left out. */
-  static void decode(Path file, byte[] target, int offset) throws IOException {
-    BufferedImage image =
-        read(
-            file,
-            reader -> {
-              List<String> warnings = new ArrayList<>();
-              reader.addIIOReadWarningListener((source, warning) -> warnings.add(warning));
-              BufferedImage decoded = reader.read(0);
-              // The JPEG reader fills in what is missing, and only warns.
-              if (warnings.stream()
-                  .anyMatch(warning -> warning.matches("(?is).*(truncated|premature).*"))) {
-                throw new EOFException("it is cut off");
-              }
-              return decoded;
-            });
+  /**
+   * Writes planes of red, green and blue, if it has the size, and gives the size that it has.
+   * Transparency is left out.
+   */
+  static Size decode(Path file, Size size, byte[] target, int offset) throws IOException {
+    return read(
+        file,
+        reader -> {
+          Size own = sizeIn(reader);
+          if (own.equals(size)) {
+            writePlanes(decode(reader), target, offset);
+          }
+          return own;
+        });
+  }
+
+  private static Size sizeIn(ImageReader reader) throws IOException {
+    return new Size(reader.getHeight(0), reader.getWidth(0));
+  }
+
+  private static BufferedImage decode(ImageReader reader) throws IOException {
+    List<String> warnings = new ArrayList<>();
+    reader.addIIOReadWarningListener((source, warning) -> warnings.add(warning));
+    BufferedImage decoded = reader.read(0);
+    // The JPEG reader fills in what is missing, and only warns.
+    if (warnings.stream().anyMatch(warning -> warning.matches("(?is).*(truncated|premature).*"))) {
+      throw new EOFException("it is cut off");
+    }
+    return decoded;
+  }
+
+  private static void writePlanes(BufferedImage image, byte[] target, int offset) {
     int width = image.getWidth();
     int plane = width * image.getHeight();
     // Java would brighten grey on its way to RGB.

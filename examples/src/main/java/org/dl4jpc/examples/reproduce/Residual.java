@@ -2,6 +2,7 @@ package org.dl4jpc.examples.reproduce;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import java.util.function.UnaryOperator;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.dl4jpc.examples.display.Chart;
@@ -10,6 +11,7 @@ import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.schedule.ExponentialSchedule;
 import org.nd4j.linalg.schedule.ISchedule;
 import org.nd4j.linalg.schedule.ScheduleType;
+import org.nd4j.shade.guava.collect.ImmutableMap;
 
 /** Stock residual MLPs, by the wave solver at its defaults and by a twin. */
 final class Residual {
@@ -47,15 +49,16 @@ final class Residual {
       String twinName,
       UnaryOperator<ComputationGraph> twin) {
     Chart chart = new Chart("Test accuracy with " + layers + " layers", "Epoch", "Percent");
-    for (String name : List.of(twinName, "Wave")) {
-      ComputationGraph network =
-          ResidualMlp.build(training.data().format(), layers, new Adam(rate), false);
-      List<Training.Epoch> history =
-          training.run(
-              name, name.equals("Wave") ? Lab.WAVE.wrap(network) : twin.apply(network), epochs);
-      lab.figure(name + ": accuracy in percent", Lab.lastAccuracy(history), 2);
-      chart.line(name, 1, Lab.accuracies(history));
-    }
+    Map<String, UnaryOperator<ComputationGraph>> trainers =
+        ImmutableMap.of(twinName, twin, "Wave", Lab.WAVE::wrap);
+    trainers.forEach(
+        (name, trainer) -> {
+          ComputationGraph network =
+              ResidualMlp.build(training.data().format(), layers, new Adam(rate), false);
+          List<Training.Epoch> history = training.run(name, trainer.apply(network), epochs);
+          lab.figure(name + ": accuracy in percent", Lab.lastAccuracy(history), 2);
+          chart.line(name, 1, Lab.accuracies(history));
+        });
     return chart;
   }
 }
