@@ -20,9 +20,8 @@ final class CpuConvolver implements Convolver {
   /** A stretch of a channel's outputs. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
   private record Tile(int start, int width, Runs.Run[] runs) {
-    /** An odd number of cache lines, so that a panel's rows do not evict each other. */
     int stride() {
-      return (width + 15) / 16 * 16 | 16;
+      return Lane.rowStride(width);
     }
   }
 
@@ -79,10 +78,10 @@ final class CpuConvolver implements Convolver {
                   weights.rows(),
                   tile.width(),
                   depth,
-                  matrix(weights, 0, depth),
+                  Gemm.Matrix.in(weights, 0, depth),
                   unfold(images, tile, panel),
                   false,
-                  matrix(out, tile.start(), out.columns())));
+                  Gemm.Matrix.in(out, tile.start(), out.columns())));
         });
   }
 
@@ -109,10 +108,10 @@ final class CpuConvolver implements Convolver {
                     count * taps,
                     tile.width(),
                     error.rows(),
-                    matrix(weights, first * taps, weights.columns()).transpose(),
+                    Gemm.Matrix.in(weights, first * taps, weights.columns()).transpose(),
                     pack(error, tile, panel, count * taps),
                     false,
-                    matrix(panel, 0, tile.stride())));
+                    Gemm.Matrix.in(panel, 0, tile.stride())));
             for (int channel = 0; channel < count; channel++) {
               fold(
                   lane,
@@ -154,8 +153,8 @@ final class CpuConvolver implements Convolver {
         (share, lane) -> {
           Gemm.Matrix sum =
               share == 0
-                  ? matrix(gradient, 0, depth)
-                  : matrix(partialSums, (share - 1) * length, depth);
+                  ? Gemm.Matrix.in(gradient, 0, depth)
+                  : Gemm.Matrix.in(partialSums, (share - 1) * length, depth);
           int first = Team.start(share, shares, tiles.size());
           for (int index = first; index < Team.start(share + 1, shares, tiles.size()); index++) {
             Tile tile = tiles.get(index);
@@ -193,7 +192,7 @@ final class CpuConvolver implements Convolver {
         }
       }
     }
-    return matrix(panel, 0, stride);
+    return Gemm.Matrix.in(panel, 0, stride);
   }
 
   /** Copies a tile's errors to the panel, from a row on. */
@@ -209,10 +208,6 @@ final class CpuConvolver implements Convolver {
           (firstRow + row) * tile.stride(),
           tile.width());
     }
-    return matrix(panel, firstRow * tile.stride(), tile.stride());
-  }
-
-  private static Gemm.Matrix matrix(Tensor tensor, int from, int stride) {
-    return new Gemm.Matrix(tensor.address(from), stride, false);
+    return Gemm.Matrix.in(panel, firstRow * tile.stride(), tile.stride());
   }
 }

@@ -26,7 +26,7 @@ public final class CpuKernels extends PortableKernels {
   static final int LONGEST_BUFFER = Integer.MAX_VALUE / Float.BYTES;
 
   private final Gemm gemm;
-  private final Tensor partialSums = tensor();
+  private final Tensor scratch = tensor();
 
   /** On the fastest product that the class path has. */
   public CpuKernels() {
@@ -282,7 +282,10 @@ public final class CpuKernels extends PortableKernels {
 
   @Override
   public Convolver convolver(Window window) {
-    return new CpuConvolver(window, gemm, partialSums);
+    Convolver unfolding = new CpuConvolver(window, gemm, scratch);
+    return BandConvolver.suits(window)
+        ? new BandConvolver(window, gemm, unfolding, scratch)
+        : unfolding;
   }
 
   @Override

@@ -4,6 +4,7 @@ import java.nio.FloatBuffer;
 import java.util.ServiceLoader;
 import org.bytedeco.javacpp.FloatPointer;
 import org.dl4jpc.optim.internal.kernel.Cursor;
+import org.dl4jpc.optim.internal.kernel.Tensor;
 
 /**
  * A library's product of float matrices in host memory. Others are found by {@link ServiceLoader}.
@@ -11,6 +12,10 @@ import org.dl4jpc.optim.internal.kernel.Cursor;
 public interface Gemm {
   /** A row-major matrix: where it starts, and how many floats apart its rows lie as stored. */
   record Matrix(long address, int stride, boolean transposed) {
+    static Matrix in(Tensor tensor, int from, int stride) {
+      return new Matrix(tensor.address(from), stride, false);
+    }
+
     public FloatPointer pointer() {
       return new Cursor().at(address);
     }

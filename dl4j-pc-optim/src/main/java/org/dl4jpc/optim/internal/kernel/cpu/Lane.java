@@ -53,4 +53,9 @@ final class Lane {
   Tensor panel(long length) {
     return panel.length() < length ? panel.resize(length) : panel;
   }
+
+  /** An odd number of cache lines, so that a panel's rows do not evict each other. */
+  static int rowStride(int width) {
+    return (width + 15) / 16 * 16 | 16;
+  }
 }

@@ -8,11 +8,14 @@ import static org.dl4jpc.optim.testing.Checks.assertClose;
 import static org.dl4jpc.optim.testing.Checks.logOf;
 import static org.dl4jpc.optim.testing.Checks.onPortableKernels;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.ServiceConfigurationError;
 import org.dl4jpc.optim.internal.graph.KernelChoice;
 import org.dl4jpc.optim.internal.kernel.KernelContract;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.Window;
 import org.dl4jpc.optim.internal.kernel.portable.PortableKernels;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIf;
@@ -60,6 +63,37 @@ class CpuKernelsTest extends KernelContract {
             true,
             new Gemm.Matrix(out.address(0), 70, false)));
     assertClose(kernels.toArray(out), a.mmul(b).transpose().add(noise(3, 70, 150)), 3e-6);
+  }
+
+  /** Large enough for bands: in strips or whole, and with padding past the window. */
+  @ParameterizedTest
+  @CsvSource({
+    "3, 3, 1, 9, 16",
+    "5, 2, 0, 12, 33",
+    "3, 3, 1, 21, 70",
+    "2, 3, 4, 5, 48",
+    "3, 1, 0, 4, 200"
+  })
+  void bandsGiveThePortableConvolution(int height, int width, int padding, int size, int examples) {
+    Window window =
+        new Window(
+            new Window.Axis(size, height, 1, padding, 1, size + 2 * padding - height + 1),
+            new Window.Axis(size + 1, width, 1, padding, 1, size + 2 * padding - width + 2),
+            false);
+    Kernels portable = new PortableKernels(DataType.FLOAT);
+    List<List<INDArray>> results = new ArrayList<>();
+    for (Kernels each : List.of(kernels, portable)) {
+      Tensor weights = each.tensor();
+      Tensor source = each.tensor();
+      Tensor out = each.tensor();
+      each.load(noise(1, 16L * window.taps(), 17), weights);
+      each.load(noise(2, window.inputShape(examples, 16)), source);
+      each.convolver(window).convolve(weights, source, out);
+      each.convolver(window).sendBack(weights, out, source);
+      results.add(List.of(each.toArray(out), each.toArray(source)));
+    }
+    assertClose(results.get(0).get(0), results.get(1).get(0), 3e-6);
+    assertClose(results.get(0).get(1), results.get(1).get(1), 3e-6);
   }
 
   @Test
