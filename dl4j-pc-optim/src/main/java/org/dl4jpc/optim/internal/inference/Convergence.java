@@ -1,12 +1,16 @@
 package org.dl4jpc.optim.internal.inference;
 
-import java.util.List;
+import static java.util.Objects.requireNonNull;
+
+import java.util.Map;
 import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.report.InferenceException;
 import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.shade.guava.collect.Maps;
 
 /**
  * Tells when every node has met the tolerance: its residual is at most the tolerance times the
@@ -21,7 +25,7 @@ final class Convergence {
   private final Schedule schedule;
   private final double tolerance;
   private final double rounding;
-  private final List<Scalar> peaks;
+  private final Map<ValueNode, Scalar> peaks;
   private final Scalar term;
   private final Scalar excess;
 
@@ -32,7 +36,7 @@ final class Convergence {
 
     tolerance = schedule.tolerance().orElse(defaultTolerance(kernels));
     rounding = kernels.type() == DataType.FLOAT ? Math.ulp(1f) : Math.ulp(1.0);
-    peaks = circuit.nodes().stream().map(node -> kernels.scalar()).toList();
+    peaks = Maps.toMap(circuit.nodes(), node -> kernels.scalar());
     term = kernels.scalar();
     excess = kernels.scalar();
   }
@@ -42,7 +46,7 @@ final class Convergence {
   }
 
   void beginMinibatch() {
-    peaks.forEach(Scalar::clear);
+    peaks.values().forEach(Scalar::clear);
     beginStep();
   }
 
@@ -61,11 +65,17 @@ final class Convergence {
    * @param noiseScale the residual stalls at this many roundings of the stored tensor
    */
   void measure(
-      int node, Tensor residual, double pullScale, Tensor pull, double noiseScale, Tensor stored) {
+      ValueNode node,
+      Tensor residual,
+      double pullScale,
+      Tensor pull,
+      double noiseScale,
+      Tensor stored) {
     term.clear();
     term.addDot(pullScale * pullScale, pull, pull);
-    peaks.get(node).raiseTo(1, term);
-    term.set(-tolerance * tolerance, peaks.get(node));
+    Scalar peak = requireNonNull(peaks.get(node));
+    peak.raiseTo(1, term);
+    term.set(-tolerance * tolerance, peak);
     term.addDot(1, residual, residual);
     term.addDot(-Math.pow(noiseScale * rounding, 2), stored, stored);
     excess.raiseTo(1, term);

@@ -83,12 +83,12 @@ abstract class Descent extends Relaxation {
 
   private void measureSlopes(int step) {
     convergence.beginStep();
-    for (int i = 0; i < moves.size(); i++) {
-      ValueNode node = moves.get(i).node;
-      Tensor slope = moves.get(i).direction();
+    for (Move move : moves) {
+      ValueNode node = move.node;
+      Tensor slope = move.direction();
       if (slope != null) {
         Tensor pull = Objects.requireNonNullElse(node.feedback(), slope);
-        convergence.measure(i, slope, 1 / circuit.outputVariance(), pull, 1, node.value());
+        convergence.measure(node, slope, 1 / circuit.outputVariance(), pull, 1, node.value());
       } else if (node.isMovable() && step <= circuit.depth()) {
         // After that, a node without errors is one that clamps have cut off from them for good.
         convergence.noteUnreached();

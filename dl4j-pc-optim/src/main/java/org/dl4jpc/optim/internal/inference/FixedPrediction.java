@@ -48,25 +48,27 @@ public class FixedPrediction extends Relaxation {
     return exact ? new Outcome(schedule.limit(), () -> true) : convergence.outOfSteps();
   }
 
+  /** A node moves as soon as it has sent its old error, while its tensors are in the cache. */
   private void step(boolean measure) {
-    circuit.sendErrors();
     if (measure) {
       convergence.beginStep();
     }
-    for (int i = 0; i < circuit.nodes().size(); i++) {
-      ValueNode node = circuit.nodes().get(i);
-      boolean changes = node.feedbackChanged() || rate() != 1;
-      Tensor feedback = node.feedback();
-      if (measure) {
-        measure(i, feedback, node.signal());
-      }
-      if (feedback != null && changes) {
-        node.blendSignal(1 - rate(), rate(), feedback);
+    for (int level = 0; level <= circuit.depth(); level++) {
+      circuit.sendErrors(level);
+      for (ValueNode node : circuit.nodesAt(level)) {
+        boolean changes = node.feedbackChanged() || rate() != 1;
+        Tensor feedback = node.feedback();
+        if (measure) {
+          measure(node, feedback, node.signal());
+        }
+        if (feedback != null && changes) {
+          node.blendSignal(1 - rate(), rate(), feedback);
+        }
       }
     }
   }
 
-  private void measure(int node, @Nullable Tensor feedback, @Nullable Tensor signal) {
+  private void measure(ValueNode node, @Nullable Tensor feedback, @Nullable Tensor signal) {
     if (feedback == null || signal == null) {
       convergence.noteUnreached();
     } else {

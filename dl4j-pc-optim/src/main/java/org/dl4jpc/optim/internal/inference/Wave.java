@@ -73,8 +73,7 @@ public final class Wave extends Relaxation {
   /** Both equations have a residual. */
   private void measure() {
     convergence.beginStep();
-    for (int i = 0; i < errors.size(); i++) {
-      ValueNode node = circuit.nodes().get(i);
+    for (ValueNode node : circuit.nodes()) {
       Tensor feedback = node.feedback();
       Tensor error = node.error();
       if (feedback == null || error == null || !node.gradient(residual)) {
@@ -82,10 +81,10 @@ public final class Wave extends Relaxation {
         continue;
       }
       double pullScale = 1 / circuit.outputVariance();
-      convergence.measure(i, residual, pullScale, feedback, 1, node.value());
+      convergence.measure(node, residual, pullScale, feedback, 1, node.value());
       kernels.combine(1, node.prediction(), 1, error, residual);
       kernels.combine(1, residual, -1, node.value(), residual);
-      convergence.measure(i, residual, pullScale, feedback, 1, node.value());
+      convergence.measure(node, residual, pullScale, feedback, 1, node.value());
     }
   }
 
