@@ -30,6 +30,7 @@
     <!-- The ND4J backend of tests and examples. The cuda profile swaps it. -->
     <backend>nd4j-native</backend>
     <test.excludedGroups>slow</test.excludedGroups>
+    <test.compilerFlag>-XX:TieredStopAtLevel=1</test.compilerFlag>
     <test.jvmFlags/>
   </properties>
 
@@ -211,7 +212,8 @@
         <configuration>
           <excludedGroups>${test.excludedGroups}</excludedGroups>
           <forkCount>2</forkCount>
-          <argLine>-Xmx3g -Dorg.bytedeco.javacpp.maxbytes=6g -Dorg.bytedeco.javacpp.maxphysicalbytes=0 ${test.jvmFlags}</argLine>
+          <!-- Tests are short, so the optimising compiler would take a core and never repay it. -->
+          <argLine>${test.compilerFlag} -XX:+UseSerialGC -Xmx3g -Dorg.bytedeco.javacpp.maxbytes=6g -Dorg.bytedeco.javacpp.maxphysicalbytes=0 ${test.jvmFlags}</argLine>
           <environmentVariables>
             <!-- Test arrays are tiny, so a second native thread only spins. -->
             <OMP_NUM_THREADS>1</OMP_NUM_THREADS>
