@@ -15,7 +15,10 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.factory.Nd4j;
 
-/** Measures whether memory stays flat over long runs, and how a step's cost grows with depth. */
+/**
+ * Measures whether memory stays flat over long runs, and how a step's cost grows with depth and
+ * batch.
+ */
 final class Load {
   private static final double MEBIBYTE = 1 << 20;
   private static final PcOptimizer FIXED =
@@ -47,6 +50,7 @@ final class Load {
       for (int depth : new int[] {20, 200}) {
         reportDepth(optimizer, depth);
       }
+      reportBatch(optimizer);
     }
   }
 
@@ -60,6 +64,22 @@ final class Load {
         .setIDropout(new GaussianDropout(0.1));
     network.init();
     return network;
+  }
+
+  private static void reportBatch(PcOptimizer optimizer) {
+    MultiLayerNetwork network = optimizer.wrap(Networks.mlp(784, 600, 2));
+    for (int examples : new int[] {128, 1280}) {
+      DataSet data =
+          new DataSet(
+              Nd4j.rand(DataType.FLOAT, examples, 784),
+              Workload.MLP_128.minibatch(1).getLabels().repeat(0, examples / 128));
+      fit(network, data, 5);
+      System.out.printf(
+          Locale.ROOT,
+          "  784-600-600-10, batch %d: %.1f ms for a gradient%n",
+          examples,
+          milliseconds(network, data));
+    }
   }
 
   /** Times steps that come after errors have reached every node, as the difference of two runs. */
