@@ -1,5 +1,6 @@
 package org.dl4jpc.layers.internal;
 
+import java.util.Optional;
 import java.util.OptionalDouble;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -10,6 +11,11 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 public interface NodeEnergy {
   /** Π, if the energy is ½Π|ε|² for one constant Π. The other methods then go unused. */
   OptionalDouble uniformPrecision();
+
+  /** The energy under the present parameters, if it is a quadratic form in the second axis. */
+  default Optional<Quadratic> quadratic() {
+    return Optional.empty();
+  }
 
   /** The energy of a minibatch of errors, as a scalar array. */
   INDArray energy(INDArray errors);

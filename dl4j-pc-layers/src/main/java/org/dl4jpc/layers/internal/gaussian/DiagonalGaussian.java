@@ -2,6 +2,7 @@ package org.dl4jpc.layers.internal.gaussian;
 
 import java.util.function.Supplier;
 import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.internal.Quadratic;
 import org.dl4jpc.layers.internal.algebra.HostMatrices;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.ops.transforms.Transforms;
@@ -25,6 +26,14 @@ final class DiagonalGaussian extends Gaussian {
   }
 
   @Override
+  public Quadratic quadratic() {
+    INDArray variances = variances();
+    return new Quadratic(
+        variances.rdiv(1).reshape(-1),
+        Transforms.log(variances, false).sumNumber().doubleValue() / 2);
+  }
+
+  @Override
   INDArray weigh(INDArray errors) {
     return errors.div(variances());
   }
@@ -35,12 +44,12 @@ final class DiagonalGaussian extends Gaussian {
   }
 
   @Override
-  INDArray logDeterminants(INDArray mask) {
+  public INDArray logDeterminants(INDArray mask) {
     return mask.mul(Transforms.log(variances(), false)).sum(true, 1);
   }
 
   @Override
-  INDArray gradient(INDArray errors, INDArray mask) {
+  public INDArray gradient(INDArray errors, INDArray mask) {
     INDArray variances = variances();
     INDArray shortfall = mask.sub(errors.mul(errors).divi(variances)).sum(true, 0);
     return shortfall.muli(variances.sub(floor)).divi(variances).reshape(-1);

@@ -2,6 +2,7 @@ package org.dl4jpc.layers.internal.gaussian;
 
 import java.util.function.Supplier;
 import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.internal.Quadratic;
 import org.dl4jpc.layers.internal.algebra.Derived;
 import org.dl4jpc.layers.internal.algebra.HostMatrices;
 import org.ejml.data.DMatrixRMaj;
@@ -32,6 +33,12 @@ final class FullGaussian extends Gaussian {
   }
 
   @Override
+  public Quadratic quadratic() {
+    Factored now = current();
+    return new Quadratic(now.precision(), now.logDeterminant() / 2);
+  }
+
+  @Override
   INDArray weigh(INDArray errors) {
     return errors.mmul(current().precision());
   }
@@ -43,12 +50,12 @@ final class FullGaussian extends Gaussian {
   }
 
   @Override
-  INDArray logDeterminants(INDArray mask) {
+  public INDArray logDeterminants(INDArray mask) {
     return mask.mul(current().logDeterminant());
   }
 
   @Override
-  INDArray gradient(INDArray errors, INDArray mask) {
+  public INDArray gradient(INDArray errors, INDArray mask) {
     Factored now = current();
     INDArray weighed = errors.mmul(now.precision());
     INDArray shortfall =

@@ -3,6 +3,7 @@ package org.dl4jpc.layers.internal.gaussian;
 import java.util.List;
 import org.deeplearning4j.nn.api.Layer;
 import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.internal.Quadratic;
 import org.dl4jpc.layers.internal.runtime.Parameter;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -14,11 +15,13 @@ import org.nd4j.linalg.factory.Nd4j;
  * <p>Masks have one column, or one for each unit, and masked errors must already be zero.
  */
 public abstract class Gaussian {
-  static final String KEY = "P";
+  public static final String KEY = "P";
 
   /** A running layer that has a precision. */
   public interface Owner {
     Gaussian gaussian();
+
+    Precision precision();
   }
 
   public static List<Parameter> parameters(Precision precision, long units) {
@@ -50,6 +53,9 @@ public abstract class Gaussian {
 
   public abstract INDArray precisionMatrix();
 
+  /** The energy of one row with no mask. */
+  public abstract Quadratic quadratic();
+
   /** Πε for each row. */
   abstract INDArray weigh(INDArray errors);
 
@@ -57,17 +63,17 @@ public abstract class Gaussian {
   abstract INDArray unweigh(INDArray weighed);
 
   /** −ln det Π over the unmasked units of each row, as a column. */
-  abstract INDArray logDeterminants(INDArray mask);
+  public abstract INDArray logDeterminants(INDArray mask);
 
   /** The gradient of the summed energy with respect to the parameter. */
-  abstract INDArray gradient(INDArray errors, INDArray mask);
+  public abstract INDArray gradient(INDArray errors, INDArray mask);
 
   /** The energy of each row, as a column. */
   final INDArray energies(INDArray errors, INDArray mask) {
     return weigh(errors).muli(errors).sum(true, 1).addi(logDeterminants(mask)).muli(0.5);
   }
 
-  static INDArray noMask(INDArray errors) {
+  public static INDArray noMask(INDArray errors) {
     return Nd4j.ones(errors.dataType(), errors.rows(), 1);
   }
 }

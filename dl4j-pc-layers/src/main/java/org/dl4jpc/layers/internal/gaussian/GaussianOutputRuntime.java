@@ -33,6 +33,11 @@ public final class GaussianOutputRuntime extends ScoredRuntime<GaussianOutputLay
   }
 
   @Override
+  public Precision precision() {
+    return layerConf().getPrecision();
+  }
+
+  @Override
   public boolean learnsPrecision() {
     return Gaussian.isLearned(layerConf().getPrecision());
   }

@@ -1,9 +1,11 @@
 package org.dl4jpc.layers.internal.gaussian;
 
+import java.util.Optional;
 import java.util.OptionalDouble;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.ValueLayer;
+import org.dl4jpc.layers.internal.Quadratic;
 import org.dl4jpc.layers.internal.runtime.IdentityRuntime;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -25,6 +27,11 @@ public final class ValueRuntime extends IdentityRuntime<ValueLayer> implements G
   }
 
   @Override
+  public Precision precision() {
+    return layerConf().getPrecision();
+  }
+
+  @Override
   protected void checkTrainer() {
     if (!layerConf().getPrecision().equals(Precision.fixed(1))) {
       refuseStockFit("a precision");
@@ -41,6 +48,11 @@ public final class ValueRuntime extends IdentityRuntime<ValueLayer> implements G
     return learnsPrecision()
         ? OptionalDouble.empty()
         : OptionalDouble.of(layerConf().getPrecision().value());
+  }
+
+  @Override
+  public Optional<Quadratic> quadratic() {
+    return layerConf().isUnitsLast() ? Optional.empty() : Optional.of(gaussian.quadratic());
   }
 
   @Override

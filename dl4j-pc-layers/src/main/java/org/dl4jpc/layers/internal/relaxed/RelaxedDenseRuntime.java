@@ -1,5 +1,6 @@
 package org.dl4jpc.layers.internal.relaxed;
 
+import java.util.Optional;
 import java.util.OptionalDouble;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.gradient.Gradient;
@@ -8,6 +9,7 @@ import org.deeplearning4j.nn.workspace.ArrayType;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.layers.RelaxedDenseLayer;
 import org.dl4jpc.layers.internal.NodeEnergy;
+import org.dl4jpc.layers.internal.Quadratic;
 import org.dl4jpc.layers.internal.algebra.Derived;
 import org.dl4jpc.layers.internal.algebra.HostMatrices;
 import org.dl4jpc.layers.internal.runtime.CustomRuntime;
@@ -40,7 +42,7 @@ public final class RelaxedDenseRuntime extends CustomRuntime<RelaxedDenseLayer>
     if (!layerConf().isErrorConnections()) {
       return prediction;
     }
-    return workspaces.dup(ArrayType.ACTIVATIONS, prediction.mmul(inverse.from(connections())), 'c');
+    return workspaces.dup(ArrayType.ACTIVATIONS, prediction.mmul(inverseConnections()), 'c');
   }
 
   @Override
@@ -52,7 +54,7 @@ public final class RelaxedDenseRuntime extends CustomRuntime<RelaxedDenseLayer>
     }
     if (layer.isErrorConnections()) {
       refuseStockFit("error connections");
-      error = error.mmul(inverse.from(connections()).transpose());
+      error = error.mmul(inverseConnections().transpose());
       gradientView(CONNECTIONS_KEY)
           .assign(activate(true, workspaces).transpose().mmul(error).negi());
     }
@@ -105,7 +107,7 @@ public final class RelaxedDenseRuntime extends CustomRuntime<RelaxedDenseLayer>
 
   @Override
   public INDArray errorsWithSlope(INDArray slopes) {
-    INDArray undo = inverse.from(connections());
+    INDArray undo = inverseConnections();
     return slopes.mmul(undo.transpose()).mmul(undo);
   }
 
@@ -113,6 +115,16 @@ public final class RelaxedDenseRuntime extends CustomRuntime<RelaxedDenseLayer>
   public void addGradient(INDArray errors, double scale) {
     gradientView(CONNECTIONS_KEY)
         .addi(errors.transpose().mmul(errors.mmul(connections())).muli(scale));
+  }
+
+  @Override
+  public Optional<Quadratic> quadratic() {
+    return Optional.of(new Quadratic(connections().mmul(connections().transpose()), 0));
+  }
+
+  /** Ψ⁻¹, which is the same array for as long as Ψ stays the same. */
+  public INDArray inverseConnections() {
+    return inverse.from(connections());
   }
 
   private INDArray connections() {

@@ -180,6 +180,8 @@ public final class Circuit {
 
   /** Outdates the predictions of all that learns, and of the output layers. */
   public void weightsChanged() {
+    nodes.forEach(node -> node.energy().renew());
+    outputs.forEach(output -> ((LossPredictor) output.predictor()).weightsChanged());
     outdate(part -> part.kind() == Part.Kind.OUTPUT || part.isTrainable());
   }
 

@@ -2,12 +2,15 @@ package org.dl4jpc.optim.internal.graph;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.Optional;
 import java.util.OptionalDouble;
 import org.dl4jpc.layers.internal.NodeEnergy;
+import org.dl4jpc.layers.internal.Quadratic;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.QuadraticForm;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 
@@ -17,6 +20,8 @@ final class ErrorEnergy {
   private final @Nullable NodeEnergy custom;
   private final double precision;
   private final Tensor weighed;
+  private final QuadraticForm form;
+  private boolean quadratic;
 
   ErrorEnergy(Part part, Kernels kernels) {
     this.kernels = kernels;
@@ -28,11 +33,28 @@ final class ErrorEnergy {
     custom = uniform.isPresent() ? null : own;
     precision = uniform.orElse(1);
     weighed = kernels.tensor();
+    form = new QuadraticForm(kernels);
+  }
+
+  /** Reads the layer's parameters again. */
+  void renew() {
+    if (custom != null) {
+      kernels.aside(
+          () -> {
+            try (MemoryWorkspace scratch = Scratch.open()) {
+              Optional<Quadratic> present = custom.quadratic();
+              present.ifPresent(form::load);
+              quadratic = present.isPresent();
+            }
+          });
+    }
   }
 
   /** out = a · ∂energy/∂ε + b · other. */
   void slope(double a, Tensor error, double b, Tensor other, Tensor out) {
-    if (custom != null) {
+    if (quadratic) {
+      form.weigh(error, weighed);
+    } else if (custom != null) {
       try (MemoryWorkspace scratch = Scratch.open()) {
         kernels.load(custom.slope(kernels.toArray(error)), weighed);
       }
@@ -54,10 +76,14 @@ final class ErrorEnergy {
   void addTo(Scalar total, Tensor error) {
     if (custom == null) {
       total.addDot(precision / 2, error, error);
-      return;
-    }
-    try (MemoryWorkspace scratch = Scratch.open()) {
-      total.addSum(1, custom.energy(kernels.toArray(error)));
+    } else if (quadratic) {
+      form.weigh(error, weighed);
+      total.addDot(0.5, error, weighed);
+      total.addConstant(form.offset() * error.columns());
+    } else {
+      try (MemoryWorkspace scratch = Scratch.open()) {
+        total.addSum(1, custom.energy(kernels.toArray(error)));
+      }
     }
   }
 

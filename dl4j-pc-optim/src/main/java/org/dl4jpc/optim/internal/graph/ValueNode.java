@@ -220,6 +220,7 @@ public final class ValueNode {
 
   /** Starts at the feed-forward value, with no error but what a clamp or a prior gives. */
   void reset(@Nullable Mask mask) {
+    energy.renew();
     padding.mark(mask, part, prediction);
     if (hasPadding() && part.learnsPrecision()) {
       throw part.refusal(

@@ -12,4 +12,7 @@ public interface LossPredictor extends Predictor {
 
   /** The score that DL4J gives the minibatch's first prediction, without regularisation. */
   double score();
+
+  /** Tells that the weights have been updated in the middle of a minibatch. */
+  default void weightsChanged() {}
 }

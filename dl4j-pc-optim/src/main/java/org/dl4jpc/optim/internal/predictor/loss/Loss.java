@@ -16,4 +16,15 @@ public interface Loss {
 
   /** Adds the loss, and writes its gradient. */
   void evaluate(Tensor logits, Tensor labels, Scalar loss, Tensor error);
+
+  /** Whether it takes a mask with a column for each output. */
+  default boolean takesMaskByOutput() {
+    return true;
+  }
+
+  /** Writes the gradient of any parameters of its own, at the last evaluation. */
+  default void learn() {}
+
+  /** Reads any parameters of its own again, which {@link #aim} also does. */
+  default void renew() {}
 }

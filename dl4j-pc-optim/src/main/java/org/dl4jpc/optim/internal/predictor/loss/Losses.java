@@ -3,8 +3,9 @@ package org.dl4jpc.optim.internal.predictor.loss;
 import static java.util.Objects.requireNonNull;
 
 import java.util.Set;
+import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
-import org.dl4jpc.layers.GaussianOutputLayer;
+import org.dl4jpc.layers.internal.gaussian.Gaussian;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
 import org.dl4jpc.optim.internal.predictor.step.Softmax;
@@ -50,18 +51,12 @@ public final class Losses {
 
   private Losses() {}
 
-  public static @Nullable Loss of(BaseLayer conf, Spares spares) {
+  public static @Nullable Loss of(Layer layer, Spares spares) {
+    BaseLayer conf = (BaseLayer) layer.conf().getLayer();
     IActivation activation = conf.getActivationFn();
     boolean elementWise = Nonlinearity.covers(activation);
-    if (conf instanceof GaussianOutputLayer gaussian) {
-      double precision = gaussian.getPrecision().value();
-      return elementWise
-          ? new Squared(
-              activation,
-              rows -> precision / 2,
-              -Math.log(precision) / 2,
-              new Importance(null, spares))
-          : null;
+    if (layer instanceof Gaussian.Owner) {
+      return elementWise ? new GaussianLoss(layer, activation, spares) : null;
     }
     ILossFunction loss = requireNonNull(Layers.lossOf(conf));
     Class<?> type = loss.getClass();
@@ -75,10 +70,7 @@ public final class Losses {
     }
     if (elementWise && (type == LossL2.class || type == LossMSE.class)) {
       return new Squared(
-          activation,
-          rows -> type == LossMSE.class ? 1.0 / rows : 1,
-          0,
-          new Importance(((LossL2) loss).getWeights(), spares));
+          activation, type == LossMSE.class, new Importance(((LossL2) loss).getWeights(), spares));
     }
     if (elementWise
         && loss instanceof LossBinaryXENT binary

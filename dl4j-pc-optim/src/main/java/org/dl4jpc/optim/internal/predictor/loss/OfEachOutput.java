@@ -28,7 +28,7 @@ abstract class OfEachOutput implements Loss {
   abstract void evaluateOutputs(Tensor values, Tensor labels, Scalar loss, Tensor error);
 
   @Override
-  public final void aim(Tensor labels, @Nullable INDArray mask, Tensor logits) {
+  public void aim(Tensor labels, @Nullable INDArray mask, Tensor logits) {
     importance.aim(mask, logits);
   }
 

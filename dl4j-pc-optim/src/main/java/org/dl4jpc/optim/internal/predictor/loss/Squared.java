@@ -1,32 +1,24 @@
 package org.dl4jpc.optim.internal.predictor.loss;
 
-import java.util.function.IntToDoubleFunction;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.nd4j.linalg.activations.IActivation;
 
-/** weight · (output − label)² + offset. */
+/** (output − label)², summed over the outputs or averaged. */
 final class Squared extends OfEachOutput {
-  private final IntToDoubleFunction weightForRows;
-  private final double offset;
+  private final boolean averaged;
 
-  Squared(
-      IActivation activation,
-      IntToDoubleFunction weightForRows,
-      double offset,
-      Importance importance) {
+  Squared(IActivation activation, boolean averaged, Importance importance) {
     super(activation, importance);
-    this.weightForRows = weightForRows;
-    this.offset = offset;
+    this.averaged = averaged;
   }
 
   @Override
   void evaluateOutputs(Tensor values, Tensor labels, Scalar loss, Tensor error) {
-    double weight = weightForRows.applyAsDouble(values.rows());
+    double weight = averaged ? 1.0 / values.rows() : 1;
     kernels.combine(1, values, -1, labels, error);
     Tensor weighed = importance.weigh(error, values);
     loss.addDot(weight, weighed, error);
-    loss.addConstant(offset * error.length());
     kernels.combine(2 * weight, weighed, 0, weighed, error);
   }
 }

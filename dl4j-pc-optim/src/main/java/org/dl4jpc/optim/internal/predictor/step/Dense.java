@@ -10,10 +10,17 @@ import org.jspecify.annotations.Nullable;
 /** W x, at every position and for every example. */
 public final class Dense implements Step {
   private final Weights weights;
+  private final Weights feedback;
   private final Kernels kernels;
   private @Nullable Tensor input;
 
   public Dense(Weights weights, Kernels kernels) {
+    this(weights, weights, kernels);
+  }
+
+  /** Errors return through the feedback weights, which get the same gradient. */
+  public Dense(Weights weights, Weights feedback, Kernels kernels) {
+    this.feedback = feedback;
     this.weights = weights;
     this.kernels = kernels;
   }
@@ -35,7 +42,7 @@ public final class Dense implements Step {
   @Override
   public void back(Tensor error, Tensor out) {
     kernels.product(
-        weights.values(),
+        feedback.values(),
         true,
         error,
         false,
@@ -50,5 +57,8 @@ public final class Dense implements Step {
   @Override
   public void learn(Tensor error, boolean sent) {
     kernels.product(error, false, requireNonNull(input), true, weights.gradient());
+    if (feedback != weights) {
+      kernels.copy(weights.gradient(), feedback.gradient());
+    }
   }
 }

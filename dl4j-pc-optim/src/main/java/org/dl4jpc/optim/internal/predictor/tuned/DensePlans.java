@@ -15,7 +15,6 @@ import org.deeplearning4j.nn.conf.layers.DropoutLayer;
 import org.deeplearning4j.nn.conf.layers.EmbeddingLayer;
 import org.deeplearning4j.nn.conf.layers.EmbeddingSequenceLayer;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
-import org.dl4jpc.layers.ValueLayer;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.step.BatchNorm;
 import org.dl4jpc.optim.internal.predictor.step.Dense;
@@ -42,9 +41,7 @@ final class DensePlans {
                 .onlyIf((shape, pass) -> shape.length == 2 || layer.getMaskArray() == null)
                 .masked(layer)
                 .ordered(Plan.SAME_ORDER));
-    coverage.add(
-        ValueLayer.class,
-        (plan, layer, conf) -> layer.numParams() == 0 ? plan.ordered(Plan.SAME_ORDER) : null);
+
     coverage.add(BatchNormalization.class, DensePlans::batchNorm);
     coverage.add(EmbeddingLayer.class, DensePlans::embedding);
     coverage.add(EmbeddingSequenceLayer.class, DensePlans::embeddingSequence);

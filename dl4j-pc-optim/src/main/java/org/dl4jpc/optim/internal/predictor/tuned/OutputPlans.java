@@ -17,7 +17,8 @@ import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.conf.layers.RnnLossLayer;
 import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
 import org.dl4jpc.layers.GaussianOutputLayer;
-import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.internal.PcAware;
+import org.dl4jpc.layers.internal.gaussian.Gaussian;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.step.Dense;
 import org.dl4jpc.optim.internal.predictor.step.Masks;
@@ -45,10 +46,7 @@ final class OutputPlans {
     coverage.add(OutputLayer.class, dense);
     coverage.add(
         GaussianOutputLayer.class,
-        (plan, layer, conf) ->
-            Layers.isQuiet(layer) && conf.getPrecision().kind() == Precision.Kind.FIXED
-                ? dense.plan(plan.unmasked(layer), layer, conf)
-                : null);
+        (plan, layer, conf) -> Layers.isQuiet(layer) ? dense.plan(plan, layer, conf) : null);
     coverage.add(
         RnnOutputLayer.class, (plan, layer, conf) -> series(plan, layer, conf, withDropout));
     coverage.add(
@@ -89,7 +87,7 @@ final class OutputPlans {
   private static Plan weighted(Plan plan, Layer layer, FeedForwardLayer conf) {
     return plan.then(new Dense(Plan.matrix(layer, WEIGHT_KEY, conf.getNOut()), plan.kernels))
         .activation(layer, new ActivationIdentity())
-        .gradientOf(layer, WEIGHT_KEY, BIAS_KEY);
+        .gradientOf(layer, WEIGHT_KEY, BIAS_KEY, Gaussian.KEY);
   }
 
   /** Goes on from the logits to what {@code output} gives. */
@@ -106,7 +104,7 @@ final class OutputPlans {
         new Weighing(
             shape -> {
               INDArray mask = layer.getMaskArray();
-              return mask == null
+              return mask == null || layer instanceof PcAware
                   ? Weighing.NONE
                   : Masks.binary(mask, ArrayUtil.prodLong(shape) / shape[1], 1);
             },

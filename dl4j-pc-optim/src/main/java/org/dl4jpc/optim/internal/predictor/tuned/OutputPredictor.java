@@ -94,10 +94,12 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
    */
   private boolean acceptsMask(long columns, long rows) {
     INDArray mask = layer.getMaskArray();
-    boolean softmax = Softmax.is(((BaseLayer) layer.conf().getLayer()).getActivationFn());
+    boolean byOutput =
+        function.takesMaskByOutput()
+            && !Softmax.is(((BaseLayer) layer.conf().getLayer()).getActivationFn());
     return mask == null
         || (rows > 1 && Masks.binary(mask, columns, 1) != null)
-        || (!softmax && Masks.binary(mask, columns, rows) != null);
+        || (byOutput && Masks.binary(mask, columns, rows) != null);
   }
 
   private INDArray featuresFirst(INDArray given) {
@@ -145,6 +147,12 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
   @Override
   public void writeGradient(Tensor unused, boolean sent) {
     chain.learn(error, sent);
+    function.learn();
+  }
+
+  @Override
+  public void weightsChanged() {
+    function.renew();
   }
 
   @Override

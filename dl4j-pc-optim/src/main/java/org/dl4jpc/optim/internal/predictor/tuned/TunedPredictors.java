@@ -9,7 +9,6 @@ import org.deeplearning4j.nn.conf.graph.GraphVertex;
 import org.deeplearning4j.nn.conf.graph.MergeVertex;
 import org.deeplearning4j.nn.conf.graph.PreprocessorVertex;
 import org.deeplearning4j.nn.conf.graph.rnn.LastTimeStepVertex;
-import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
 import org.deeplearning4j.nn.graph.ComputationGraph;
@@ -40,6 +39,7 @@ public final class TunedPredictors {
     ConvolutionPlans.addTo(HIDDEN);
     PoolingPlans.addTo(HIDDEN);
     SeriesPlans.addTo(HIDDEN);
+    CustomPlans.addTo(HIDDEN);
   }
 
   private final Spares spares;
@@ -81,7 +81,7 @@ public final class TunedPredictors {
 
   public @Nullable TunedPredictor forOutput(Layer layer, Target target) {
     Plan plan = LOGITS.plan(layer, spares);
-    Loss loss = plan == null ? null : Losses.of((BaseLayer) layer.conf().getLayer(), spares);
+    Loss loss = plan == null ? null : Losses.of(layer, spares);
     boolean scoredApart =
         layer.conf().getLayer() instanceof RnnOutputLayer && !Layers.isQuiet(layer);
     return plan == null || loss == null

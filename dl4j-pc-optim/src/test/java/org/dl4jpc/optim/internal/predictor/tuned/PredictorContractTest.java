@@ -15,6 +15,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -40,6 +41,7 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.optim.internal.graph.KernelChoice;
 import org.dl4jpc.optim.internal.graph.ModelReader;
+import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
@@ -139,6 +141,10 @@ class PredictorContractTest {
                       .build()
                 });
     network.initGradientsView();
+    Models.attachCustomLayers(network);
+    // A learned precision starts at the identity, which would hide its part.
+    Optional.ofNullable(network.paramTable().get("0_P"))
+        .ifPresent(start -> start.assign(noise(5, start.shape()).muli(0.3)));
     INDArray mask = subject.mask() == null ? null : subject.mask().castTo(kernels.type());
     network.setLayerMaskArrays(ends ? null : mask, ends ? mask : null);
     long[] shape =

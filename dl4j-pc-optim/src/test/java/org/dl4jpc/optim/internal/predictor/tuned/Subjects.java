@@ -5,6 +5,7 @@ import static org.dl4jpc.optim.testing.Nets.dense;
 
 import java.util.Arrays;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
@@ -46,7 +47,9 @@ import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
 import org.deeplearning4j.nn.conf.layers.recurrent.LastTimeStep;
 import org.deeplearning4j.nn.conf.layers.recurrent.SimpleRnn;
 import org.dl4jpc.layers.GaussianOutputLayer;
+import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.RelaxedDenseLayer;
 import org.dl4jpc.layers.ValueLayer;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -457,7 +460,25 @@ final class Subjects {
                     "frozen with dropout",
                     ROWS,
                     () -> new FrozenLayer(new DenseLayer.Builder().nOut(4).dropOut(0.6).build())),
-                of("value layer", ROWS, ValueLayer::new)))
+                of("value layer", ROWS, ValueLayer::new),
+                of(
+                    "learned value layer",
+                    ROWS,
+                    () -> new ValueLayer.Builder().precision(Precision.full()).build()),
+                of("latent layer", ROWS, () -> new LatentLayer.Builder().build())),
+            IntStream.range(0, 8)
+                .mapToObj(
+                    options ->
+                        of(
+                            "relaxed " + options,
+                            ROWS,
+                            () ->
+                                new RelaxedDenseLayer.Builder()
+                                    .feedbackWeights(options % 2 == 1)
+                                    .feedbackDerivative(options / 2 % 2 == 1)
+                                    .errorConnections(options / 4 == 1)
+                                    .nOut(3)
+                                    .build())))
         .flatMap(subjects -> subjects);
   }
 
@@ -473,6 +494,18 @@ final class Subjects {
                     activation == Activation.IDENTITY || activation == Activation.SOFTPLUS
                         ? 0.6
                         : 0)
+                .build());
+  }
+
+  private static Subject gaussian(Precision precision) {
+    return of(
+        "Gaussian " + precision,
+        ROWS,
+        () ->
+            new GaussianOutputLayer.Builder()
+                .precision(precision)
+                .activation(Activation.TANH)
+                .nOut(3)
                 .build());
   }
 
@@ -527,15 +560,16 @@ final class Subjects {
                     () ->
                         new RnnLossLayer.Builder(LossFunction.XENT)
                             .activation(Activation.SIGMOID)
-                            .build()),
-                of(
-                    "Gaussian",
-                    ROWS,
-                    () ->
-                        new GaussianOutputLayer.Builder()
-                            .precision(Precision.fixed(3))
-                            .nOut(3)
-                            .build())))
+                            .build())),
+            alsoMasked(
+                EXAMPLES,
+                gaussian(Precision.fixed(3)),
+                gaussian(Precision.perUnit()),
+                gaussian(Precision.full())),
+            Stream.of(Precision.fixed(3), Precision.perUnit())
+                .map(
+                    precision ->
+                        gaussian(precision).masked(noise(1, 4, 3).gt(0).castTo(DataType.FLOAT))))
         .flatMap(subjects -> subjects);
   }
 }

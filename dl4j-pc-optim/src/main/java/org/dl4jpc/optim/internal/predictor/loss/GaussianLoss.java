@@ -1,0 +1,118 @@
+package org.dl4jpc.optim.internal.predictor.loss;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Arrays;
+import org.deeplearning4j.nn.api.Layer;
+import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.internal.gaussian.Gaussian;
+import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.dl4jpc.optim.internal.kernel.Scratch;
+import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.QuadraticForm;
+import org.dl4jpc.optim.internal.predictor.step.Masks;
+import org.dl4jpc.optim.internal.predictor.step.Spares;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+
+/** ½ εᵀΠε − ½ ln det Π. A mask scales Π, and where it is zero the unit is left out. */
+final class GaussianLoss extends OfEachOutput {
+  private final Layer layer;
+  private final Gaussian gaussian;
+  private final Precision precision;
+  private final QuadraticForm form;
+  private final Tensor residual;
+  private @Nullable INDArray mask;
+  private int units;
+  private int examples;
+  private double constant;
+
+  GaussianLoss(Layer layer, IActivation activation, Spares spares) {
+    super(activation, new Importance(null, spares));
+    this.layer = layer;
+    gaussian = ((Gaussian.Owner) layer).gaussian();
+    precision = ((Gaussian.Owner) layer).precision();
+    form = new QuadraticForm(kernels);
+    residual = kernels.tensor();
+  }
+
+  private boolean isFixed() {
+    return precision.kind() == Precision.Kind.FIXED;
+  }
+
+  @Override
+  public boolean takesMaskByOutput() {
+    return precision.kind() != Precision.Kind.FULL;
+  }
+
+  @Override
+  public void aim(Tensor labels, @Nullable INDArray newMask, Tensor logits) {
+    super.aim(labels, newMask, logits);
+    mask = newMask;
+    units = logits.rows();
+    examples = logits.columns();
+    renew();
+  }
+
+  @Override
+  public void renew() {
+    double[] scales = mask == null ? new double[] {1} : Masks.valuesOf(mask);
+    double fixed = isFixed() ? precision.value() : 1;
+    double logarithms =
+        Arrays.stream(scales)
+            .filter(scale -> scale > 0)
+            .map(scale -> Math.log(scale * fixed))
+            .sum();
+    constant = -logarithms / 2 * units * examples / scales.length;
+    if (!isFixed()) {
+      kernels.aside(
+          () -> {
+            try (MemoryWorkspace scratch = Scratch.open()) {
+              form.load(gaussian.quadratic());
+              constant +=
+                  mask == null
+                      ? form.offset() * examples
+                      : gaussian.logDeterminants(counted()).sumNumber().doubleValue() / 2;
+            }
+          });
+    }
+  }
+
+  /** 1 for each unit, or each example, that is not left out. */
+  private INDArray counted() {
+    return mask == null
+        ? Nd4j.ones(kernels.type(), examples, 1)
+        : mask.gt(0).castTo(kernels.type());
+  }
+
+  @Override
+  void evaluateOutputs(Tensor values, Tensor labels, Scalar loss, Tensor error) {
+    kernels.combine(1, values, -1, labels, residual);
+    if (isFixed()) {
+      kernels.combine(precision.value(), residual, 0, residual, error);
+    } else {
+      form.weigh(residual, error);
+    }
+    importance.weigh(error, error);
+    loss.addDot(0.5, residual, error);
+    loss.addConstant(constant);
+  }
+
+  @Override
+  public void learn() {
+    if (!isFixed()) {
+      kernels.aside(
+          () -> {
+            try (MemoryWorkspace scratch = Scratch.open()) {
+              INDArray counted = counted();
+              requireNonNull(Layers.gradientViews(layer).get(Gaussian.KEY))
+                  .assign(gaussian.gradient(kernels.toArray(residual).muli(counted), counted));
+            }
+          });
+    }
+  }
+}
