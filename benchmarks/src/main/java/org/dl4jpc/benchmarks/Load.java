@@ -67,7 +67,7 @@ final class Load {
   }
 
   private static void reportBatch(PcOptimizer optimizer) {
-    MultiLayerNetwork network = optimizer.wrap(Networks.mlp(784, 600, 2));
+    MultiLayerNetwork network = optimizer.wrap((MultiLayerNetwork) Workload.MLP_128.model());
     for (int examples : new int[] {128, 1280}) {
       DataSet data =
           new DataSet(
