@@ -65,7 +65,8 @@ public final class Precision implements Serializable {
   }
 
   /**
-   * The current precision matrix of a network's {@link ValueLayer} or {@link GaussianOutputLayer}.
+   * The current precision matrix of a network's {@link ValueLayer}, {@link GaussianOutputLayer} or
+   * {@link SelfPredictionLayer}.
    *
    * @param layer the result of {@code network.getLayer(name)}
    * @return a new square matrix
@@ -75,7 +76,7 @@ public final class Precision implements Serializable {
       return owner.gaussian().precisionMatrix();
     }
     throw new IllegalArgumentException(
-        "Layer \"%s\" has no precision. Give a ValueLayer or a GaussianOutputLayer."
+        "Layer \"%s\" has no precision. Give a ValueLayer, a GaussianOutputLayer or a SelfPredictionLayer."
             .formatted(layer.getConfig().getLayerName()));
   }
 

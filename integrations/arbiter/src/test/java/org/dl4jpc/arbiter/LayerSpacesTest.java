@@ -15,8 +15,10 @@ import org.dl4jpc.layers.LateralLayer;
 import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.Prior;
 import org.dl4jpc.layers.RelaxedDenseLayer;
+import org.dl4jpc.layers.SelfPredictionLayer;
 import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.layers.ValueLayer;
+import org.dl4jpc.layers.Wiring;
 import org.junit.jupiter.api.Test;
 
 class LayerSpacesTest {
@@ -63,6 +65,18 @@ class LayerSpacesTest {
         new LatentLayerSpace.Builder().prior(either(Prior.gaussian(1), Prior.flat())).build(),
         new LatentLayer.Builder().build(),
         new LatentLayer.Builder().prior(Prior.flat()).build());
+    assertSpans(
+        new SelfPredictionLayerSpace.Builder()
+            .wiring(either(Wiring.all(), Wiring.earlier()))
+            .precision(either(Precision.fixed(1), Precision.perUnit()))
+            .hasBias(either(true, false))
+            .build(),
+        new SelfPredictionLayer.Builder().build(),
+        new SelfPredictionLayer.Builder()
+            .wiring(Wiring.earlier())
+            .precision(Precision.perUnit())
+            .hasBias(false)
+            .build());
     assertSpans(
         new LateralLayerSpace.Builder().penalty(either(1.0, 50.0)).build(),
         new LateralLayer.Builder().build(),

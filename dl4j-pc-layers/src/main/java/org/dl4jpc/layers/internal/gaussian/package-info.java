@@ -1,4 +1,4 @@
-/** Precisions, and the two running layers that weigh errors by one. */
+/** Precisions, and the running layers that weigh errors by one. */
 @NullMarked
 package org.dl4jpc.layers.internal.gaussian;
 

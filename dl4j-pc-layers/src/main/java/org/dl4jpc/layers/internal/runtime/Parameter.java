@@ -23,6 +23,11 @@ public record Parameter(String key, Role role, Consumer<INDArray> initializer, L
     return new Parameter(key, role, view -> view.assign(start), List.of(length));
   }
 
+  /** The same block, with more work after its initialisation. */
+  public Parameter then(Consumer<INDArray> more) {
+    return new Parameter(key, role, initializer.andThen(more), shape);
+  }
+
   long length() {
     return shape.stream().reduce(1L, Math::multiplyExact);
   }

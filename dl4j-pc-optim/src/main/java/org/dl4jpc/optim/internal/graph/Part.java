@@ -13,13 +13,14 @@ import org.deeplearning4j.nn.conf.layers.CenterLossOutputLayer;
 import org.deeplearning4j.nn.conf.layers.objdetect.Yolo2OutputLayer;
 import org.deeplearning4j.nn.conf.ocnn.OCNNOutputLayer;
 import org.deeplearning4j.nn.graph.vertex.impl.FrozenVertex;
-import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.LateralLayer;
 import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.SelfPredictionLayer;
 import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.layers.internal.NodeEnergy;
 import org.dl4jpc.layers.internal.PcAware;
+import org.dl4jpc.layers.internal.gaussian.Gaussian;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.Target;
@@ -86,12 +87,17 @@ public record Part(
     return is(LatentLayer.class);
   }
 
+  /** Whether it is an output layer whose target is its own input. */
+  public boolean predictsItsInput() {
+    return is(SelfPredictionLayer.class);
+  }
+
   /** Whether it weighs its node's errors, or the output's, by anything but 1. */
   public boolean hasPrecision() {
     return shapesEnergy()
         || (owner instanceof Layer layer
-            && layer.conf().getLayer() instanceof GaussianOutputLayer output
-            && !output.getPrecision().equals(Precision.fixed(1)));
+            && Layers.thaw(layer) instanceof Gaussian.Owner output
+            && !output.precision().equals(Precision.fixed(1)));
   }
 
   public boolean learnsPrecision() {
@@ -108,6 +114,7 @@ public record Part(
     return isLatent()
         || learnsPrecision()
         || learnsAlone()
+        || predictsItsInput()
         || is(CenterLossOutputLayer.class)
         || is(Yolo2OutputLayer.class);
   }

@@ -89,6 +89,11 @@ public final class Admission {
     if (!readsInput && (part.isLatent() || part.is(TemporalLayer.class))) {
       throw part.refusal("must read a network input directly. Make it the first layer");
     }
+    if (part.predictsItsInput() && part.kind() != Part.Kind.OUTPUT) {
+      throw part.refusal(
+          "is no output of the network, so its loss would be left out. Make it the last layer, or"
+              + " name it in setOutputs");
+    }
     if (truncated
         && (part.owner() instanceof BidirectionalLayer
             || part.is(GravesBidirectionalLSTM.class)

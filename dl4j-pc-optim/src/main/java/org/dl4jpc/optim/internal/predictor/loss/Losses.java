@@ -6,12 +6,14 @@ import java.util.Set;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.dl4jpc.layers.internal.gaussian.Gaussian;
+import org.dl4jpc.layers.internal.gaussian.SelfPredictionRuntime;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
 import org.dl4jpc.optim.internal.predictor.step.Softmax;
 import org.dl4jpc.optim.internal.predictor.step.Spares;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.activations.impl.ActivationIdentity;
 import org.nd4j.linalg.lossfunctions.ILossFunction;
 import org.nd4j.linalg.lossfunctions.impl.LossBinaryXENT;
 import org.nd4j.linalg.lossfunctions.impl.LossCosineProximity;
@@ -53,7 +55,8 @@ public final class Losses {
 
   public static @Nullable Loss of(Layer layer, Spares spares) {
     BaseLayer conf = (BaseLayer) layer.conf().getLayer();
-    IActivation activation = conf.getActivationFn();
+    IActivation activation =
+        layer instanceof SelfPredictionRuntime ? new ActivationIdentity() : conf.getActivationFn();
     boolean elementWise = Nonlinearity.covers(activation);
     if (layer instanceof Gaussian.Owner) {
       return elementWise ? new GaussianLoss(layer, activation, spares) : null;

@@ -17,12 +17,16 @@ import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.conf.layers.RnnLossLayer;
 import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
 import org.dl4jpc.layers.GaussianOutputLayer;
+import org.dl4jpc.layers.SelfPredictionLayer;
 import org.dl4jpc.layers.internal.PcAware;
 import org.dl4jpc.layers.internal.gaussian.Gaussian;
+import org.dl4jpc.layers.internal.gaussian.SelfPredictionRuntime;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.step.Dense;
 import org.dl4jpc.optim.internal.predictor.step.Masks;
+import org.dl4jpc.optim.internal.predictor.step.Negation;
 import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
+import org.dl4jpc.optim.internal.predictor.step.SelfPrediction;
 import org.dl4jpc.optim.internal.predictor.step.Softmax;
 import org.dl4jpc.optim.internal.predictor.step.Weighing;
 import org.jspecify.annotations.Nullable;
@@ -47,6 +51,7 @@ final class OutputPlans {
     coverage.add(
         GaussianOutputLayer.class,
         (plan, layer, conf) -> Layers.isQuiet(layer) ? dense.plan(plan, layer, conf) : null);
+    coverage.add(SelfPredictionLayer.class, OutputPlans::selfPrediction);
     coverage.add(
         RnnOutputLayer.class, (plan, layer, conf) -> series(plan, layer, conf, withDropout));
     coverage.add(
@@ -62,6 +67,25 @@ final class OutputPlans {
         (plan, layer, conf) ->
             conf.getFormat() == CNN2DFormat.NCHW ? plan.ofRank(4).unmasked(layer) : null);
     return coverage;
+  }
+
+  /** Its logits are the predictions less the input, and so their target is zero. */
+  private static @Nullable Plan selfPrediction(Plan plan, Layer layer, SelfPredictionLayer conf) {
+    INDArray wiring = ((SelfPredictionRuntime) layer).wiring();
+    if (!Nonlinearity.covers(conf.getActivationFn())) {
+      return null;
+    }
+    return plan.onlyIf((shape, pass) -> shape.length == 2 && shape[1] == conf.getNIn())
+        .then(
+            wiring == null
+                ? new Negation(plan.kernels)
+                : new SelfPrediction(
+                    Plan.matrix(layer, WEIGHT_KEY, conf.getNOut()),
+                    wiring,
+                    conf.getActivationFn(),
+                    plan.kernels))
+        .activation(layer, new ActivationIdentity())
+        .gradientOf(layer, WEIGHT_KEY, BIAS_KEY, Gaussian.KEY);
   }
 
   /** Any other activation's slope overwrites the input, which DL4J then scores. */
@@ -93,6 +117,9 @@ final class OutputPlans {
   /** Goes on from the logits to what {@code output} gives. */
   static @Nullable Plan activations(Plan logits, Layer layer) {
     IActivation function = ((BaseLayer) layer.conf().getLayer()).getActivationFn();
+    if (layer instanceof SelfPredictionRuntime) {
+      return null;
+    }
     if (Softmax.is(function)) {
       logits.then(new Softmax(logits.kernels));
     } else if (Nonlinearity.covers(function)) {

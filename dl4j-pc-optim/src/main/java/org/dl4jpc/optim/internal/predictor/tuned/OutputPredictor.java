@@ -7,6 +7,7 @@ import java.util.stream.IntStream;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.gradient.Gradient;
+import org.dl4jpc.layers.internal.gaussian.SelfPredictionRuntime;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -38,12 +39,14 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
 
   private final Kernels kernels;
   private final boolean sparse;
+  private final boolean labelled;
   private final Tensor logits;
   private final Tensor labels;
   private final Tensor error;
   private final Scalar loss;
   private final Scalar firstLoss;
   private @Nullable Pass pass;
+  private boolean aimed;
   private @Nullable INDArray loaded;
   private @Nullable Double score;
 
@@ -56,6 +59,7 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
     scored = scoredPlan == null ? null : scoredPlan.chain();
     kernels = plan.kernels;
     sparse = Layers.lossOf(layer.conf().getLayer()) instanceof LossSparseMCXENT;
+    labelled = !(layer instanceof SelfPredictionRuntime);
     logits = kernels.tensor();
     labels = kernels.tensor();
     error = kernels.tensor();
@@ -66,7 +70,7 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
   @Override
   public void begin(Pass newPass) {
     pass = newPass;
-    loaded = null;
+    aimed = false;
     score = null;
   }
 
@@ -74,18 +78,22 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
   public boolean accepts(Tensor[] inputs) {
     INDArray given = target.labels();
     long[] shape = inputs[0].rank() < 2 ? null : chain.fit(inputs[0].shape(), requireNonNull(pass));
-    if (given == null
+    if (!target.isActive()
         || shape == null
         || (scored != null && scored.fit(inputs[0].shape(), requireNonNull(pass)) == null)) {
       return false;
     }
+    return (!labelled || (given != null && acceptsLabels(given, shape)))
+        && acceptsMask(ArrayUtil.prodLong(shape) / shape[1], shape[1]);
+  }
+
+  private boolean acceptsLabels(INDArray given, long[] shape) {
     long[] expected = shape.clone();
     expected[1] = sparse ? 1 : shape[1];
     return Arrays.equals(featuresFirst(given).shape(), expected)
         && (!sparse
             || Arrays.stream(Masks.valuesOf(given))
-                .allMatch(label -> label >= 0 && label < shape[1]))
-        && acceptsMask(ArrayUtil.prodLong(shape) / shape[1], shape[1]);
+                .allMatch(label -> label >= 0 && label < shape[1]));
   }
 
   /**
@@ -108,7 +116,7 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
 
   @Override
   public void predict(Tensor[] inputs, Tensor unused) {
-    if (loaded == null) {
+    if (!aimed) {
       evaluate(scored == null ? chain : scored, inputs[0]);
       firstLoss.set(1, loss);
       if (scored == null) {
@@ -120,13 +128,23 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
 
   private void evaluate(Chain steps, Tensor input) {
     steps.forward(input, logits);
-    if (loaded != target.labels()) {
-      loaded = requireNonNull(target.labels());
-      kernels.load(sparse ? oneHot(loaded) : featuresFirst(loaded), labels);
-      function.aim(labels, layer.getMaskArray(), logits);
+    if (!aimed || loaded != target.labels()) {
+      aim();
     }
     loss.clear();
     function.evaluate(logits, labels, loss, error);
+  }
+
+  private void aim() {
+    aimed = true;
+    loaded = target.labels();
+    if (labelled) {
+      INDArray given = requireNonNull(loaded);
+      kernels.load(sparse ? oneHot(given) : featuresFirst(given), labels);
+    } else {
+      kernels.zero(labels.resizeLike(logits));
+    }
+    function.aim(labels, layer.getMaskArray(), logits);
   }
 
   private INDArray oneHot(INDArray classes) {

@@ -39,6 +39,7 @@ import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.layers.recurrent.LastTimeStepLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.layers.GaussianOutputLayer;
+import org.dl4jpc.layers.SelfPredictionLayer;
 import org.dl4jpc.optim.internal.graph.KernelChoice;
 import org.dl4jpc.optim.internal.graph.ModelReader;
 import org.dl4jpc.optim.internal.graph.Models;
@@ -126,7 +127,10 @@ class PredictorContractTest {
 
   private static void check(Subject subject, Kernels kernels) {
     Layer layer = subject.layer().get();
-    boolean ends = Layers.lossOf(layer) != null || layer instanceof GaussianOutputLayer;
+    boolean ends =
+        Layers.lossOf(layer) != null
+            || layer instanceof GaussianOutputLayer
+            || layer instanceof SelfPredictionLayer;
     MultiLayerNetwork network =
         chain(
             base(kernels.type()).biasInit(0.1),

@@ -50,7 +50,9 @@ import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.RelaxedDenseLayer;
+import org.dl4jpc.layers.SelfPredictionLayer;
 import org.dl4jpc.layers.ValueLayer;
+import org.dl4jpc.layers.Wiring;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -565,7 +567,26 @@ final class Subjects {
                 EXAMPLES,
                 gaussian(Precision.fixed(3)),
                 gaussian(Precision.perUnit()),
-                gaussian(Precision.full())),
+                gaussian(Precision.full()),
+                of("self-prediction", ROWS, () -> new SelfPredictionLayer.Builder().build()),
+                of(
+                    "flow",
+                    ROWS,
+                    () ->
+                        new SelfPredictionLayer.Builder()
+                            .wiring(Wiring.earlier())
+                            .activation(Activation.TANH)
+                            .precision(Precision.perUnit())
+                            .hasBias(false)
+                            .build()),
+                of(
+                    "prior",
+                    ROWS,
+                    () ->
+                        new SelfPredictionLayer.Builder()
+                            .wiring(Wiring.none())
+                            .precision(Precision.full())
+                            .build())),
             Stream.of(Precision.fixed(3), Precision.perUnit())
                 .map(
                     precision ->
