@@ -7,9 +7,12 @@ import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
 import org.deeplearning4j.nn.api.Model;
+import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.guard.Liveness;
+import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.internal.query.ClampedRun;
+import org.dl4jpc.optim.internal.query.Question;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
@@ -26,6 +29,9 @@ import org.nd4j.linalg.factory.Nd4j;
  *
  * <p>Nodes go by their layers' names, and a MultiLayerNetwork's input is named "input". An input
  * that is not clamped relaxes under a flat prior. The free units of an output take its prediction.
+ *
+ * <p>Keep it to run it again, as in a control loop: it keeps its buffers, and sees the network's
+ * present weights. Each call replaces the earlier one for that name. It is not thread-safe.
  */
 public final class Inference {
   private final ClampedRun run;
@@ -55,7 +61,7 @@ public final class Inference {
   /** Holds all of a node at the given values. */
   @CanIgnoreReturnValue
   public Inference clamp(String name, INDArray values) {
-    run.clamp(name, new ClampedRun.Held(finiteCopy(name, values), null));
+    run.question().clamp(name, new Question.Held(finiteCopy(name, values), null));
     return this;
   }
 
@@ -70,72 +76,113 @@ public final class Inference {
           "The mask for \"%s\" has shape %s. Give it the shape of the values, %s."
               .formatted(name, Arrays.toString(mask.shape()), Arrays.toString(values.shape())));
     }
-    INDArray ones = ownCopy(name, mask);
-    if (ones.mul(ones.rsub(1)).norm1Number().doubleValue() != 0) {
+    double[] ones = numbersOf(name, mask);
+    if (Arrays.stream(ones).anyMatch(one -> one != 0 && one != 1)) {
       throw new IllegalArgumentException(
-          "The mask for \"%s\" holds other values than 0 and 1. Give 1 to clamp a unit, and 0 to free it."
+          "The mask for \"%s\" holds other values than 0 and 1. Give 1 to clamp a unit, and 0 to free it. For real weights on an output, call weigh."
               .formatted(name));
     }
-    if (ones.minNumber().doubleValue() == 1) {
+    if (Arrays.stream(ones).allMatch(one -> one == 1)) {
       return clamp(name, values);
     }
     // Multiplying by the mask would keep a NaN.
-    double[] kept = ones.data().asDouble();
-    double[] given = values.castTo(DataType.DOUBLE).dup('c').data().asDouble();
-    Arrays.setAll(kept, i -> kept[i] == 1 ? given[i] : 0);
-    INDArray held = Nd4j.createFromArray(kept).reshape(values.shape());
-    run.clamp(name, new ClampedRun.Held(finiteCopy(name, held), ones));
+    double[] kept = numbersOf(name, values);
+    Arrays.setAll(kept, i -> ones[i] == 1 ? kept[i] : 0);
+    run.question()
+        .clamp(
+            name,
+            new Question.Held(
+                finiteArray(name, kept, values.shape()), finiteArray(name, ones, values.shape())));
+    return this;
+  }
+
+  /** Takes a node's clamp away, and an output's weights. */
+  @CanIgnoreReturnValue
+  public Inference release(String name) {
+    run.question().release(name);
+    return this;
+  }
+
+  /**
+   * Multiplies the precision of an output's errors, as attention does. The output must be clamped,
+   * or be a SelfPredictionLayer.
+   *
+   * @param weights zero or more, with a row for each example, and one column or one for each unit
+   */
+  @CanIgnoreReturnValue
+  public Inference weigh(String output, INDArray weights) {
+    double[] factors = numbersOf(output, weights);
+    if (weights.rank() != 2
+        || !Arrays.stream(factors).allMatch(factor -> factor >= 0 && Double.isFinite(factor))) {
+      throw new IllegalArgumentException(
+          "The weights for \"%s\", of shape %s, are not a matrix of finite numbers, zero or more. Give one, with a row for each example."
+              .formatted(output, Arrays.toString(weights.shape())));
+    }
+    run.question().weigh(output, finiteArray(output, factors, weights.shape()));
     return this;
   }
 
   /** Gives the free units of an input or a LatentLayer their starting values; zeros unless set. */
   @CanIgnoreReturnValue
   public Inference start(String name, INDArray values) {
-    run.start(name, finiteCopy(name, values));
+    run.question().start(name, finiteCopy(name, values));
     return this;
   }
 
   /**
    * Relaxes all that is free.
    *
-   * @throws IllegalArgumentException if the rule is neither {@link Rule#STRICT} nor {@link
-   *     Rule#INCREMENTAL}, the solver is {@link Solver#WAVE}, a clamp has the wrong shape, or
-   *     nothing is left to infer
+   * @throws IllegalArgumentException if the rule moves no values, the solver is {@link
+   *     Solver#WAVE}, a clamp or a weight has the wrong shape, {@link Rule#ERROR_BASED} meets a
+   *     clamped hidden node, or nothing is left to infer
    * @throws org.deeplearning4j.exception.DL4JInvalidInputException if an input does not fit
    */
   public Result run() {
-    if (optimizer.rule() != Rule.STRICT && optimizer.rule() != Rule.INCREMENTAL) {
-      throw new IllegalArgumentException(
-          "Inference with clamped nodes moves values, which the rule %s does not. Call using(...) with STRICT settings."
-              .formatted(optimizer.rule()));
-    }
     if (optimizer.blockNodes() && !network.recipe().blockNodes()) {
       throw new IllegalArgumentException(
           "blockNodes is set, but inference runs on the network's own nodes. Wrap the network with"
               + " that setting, or remove it.");
     }
-    Optional<Double> variance = network.trainer().outputVariance();
-    return new Result(run.run(circuit -> optimizer.recipe().clampedRelaxation(circuit, variance)));
+    return new Result(run.run(new Method(optimizer.recipe(), network.trainer().outputVariance())));
   }
 
-  /** It must outlive any workspace that the caller has open. */
-  private INDArray ownCopy(String name, INDArray values) {
+  /** A copy, with the last axis fastest. */
+  private static double[] numbersOf(String name, INDArray values) {
     Liveness.checkArray("The values for \"" + name + "\"", values);
-    try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
-      return values.castTo(type).dup('c');
+    if (values.isEmpty() || values.length() == 0) {
+      return new double[0];
     }
+    return (values.dataType().isFPType() ? values : values.castTo(DataType.DOUBLE))
+        .dup('c')
+        .data()
+        .asDouble();
   }
 
   private INDArray finiteCopy(String name, INDArray values) {
-    INDArray copy = ownCopy(name, values);
-    if (copy.rank() < 2
-        || copy.isEmpty()
-        || !Double.isFinite(copy.mul(0).sumNumber().doubleValue())) {
+    return finiteArray(name, numbersOf(name, values), values.shape());
+  }
+
+  /** It must outlive any workspace that the caller has open. */
+  private INDArray finiteArray(String name, double[] numbers, long[] shape) {
+    double largest = type == DataType.FLOAT ? Float.MAX_VALUE : Double.MAX_VALUE;
+    if (shape.length < 2
+        || numbers.length == 0
+        || !Arrays.stream(numbers).allMatch(number -> Math.abs(number) <= largest)) {
       throw new IllegalArgumentException(
           "The values for \"%s\", of shape %s, must be finite and have one example to a row. Reshape or clean them."
-              .formatted(name, Arrays.toString(values.shape())));
+              .formatted(name, Arrays.toString(shape)));
     }
-    return copy;
+    try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+      return Nd4j.create(numbers, shape, type);
+    }
+  }
+
+  private record Method(SettingsRecipe recipe, Optional<Double> reachedVariance)
+      implements ClampedRun.Method {
+    @Override
+    public Relaxation on(Circuit circuit) {
+      return recipe.clampedRelaxation(circuit, reachedVariance);
+    }
   }
 
   /** The relaxed state. Each array that it returns is a new one. */

@@ -69,18 +69,22 @@ record SettingsRecipe(SettingValues settings) implements Recipe {
     }
     Choices choices = choices(circuit);
     if (choices.share().isPresent()) {
-      choices =
-          choices.atVariance(
-              reached.orElseThrow(
-                  () ->
-                      new IllegalArgumentException(
-                          "automaticOutputVariance is found by training, and this network has none"
-                              + " yet. Train it so first, or call using(...) with an"
-                              + " outputVariance.")));
+      if (reached.isEmpty() && settings.has(Setting.AUTOMATIC_OUTPUT_VARIANCE)) {
+        throw new IllegalArgumentException(
+            "automaticOutputVariance is found by training, and this network has none yet. Train it"
+                + " so first, or call using(...) with an outputVariance.");
+      }
+      choices = choices.atVariance(reached.orElse(1.0));
     }
-    return settings.rule() == Rule.INCREMENTAL
-        ? Incremental.withoutUpdates(circuit, choices, solver(circuit))
-        : new Strict(circuit, choices, solver(circuit));
+    return switch (settings.rule()) {
+      case STRICT -> new Strict(circuit, choices, solver(circuit));
+      case INCREMENTAL -> Incremental.withoutUpdates(circuit, choices, solver(circuit));
+      case ERROR_BASED -> ErrorBased.forInferenceAlone(circuit, choices, solver(circuit));
+      case FIXED_PREDICTION, Z_IL ->
+          throw new IllegalArgumentException(
+              "Inference with clamped nodes moves values, which the rule %s does not. Call using(...) with STRICT settings."
+                  .formatted(settings.rule()));
+    };
   }
 
   @Override

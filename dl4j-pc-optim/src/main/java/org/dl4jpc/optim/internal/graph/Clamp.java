@@ -1,6 +1,5 @@
 package org.dl4jpc.optim.internal.graph;
 
-import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
 import org.dl4jpc.optim.internal.kernel.Kernels;
@@ -12,36 +11,45 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 public final class Clamp {
   private final Kernels kernels;
   private final Tensor held;
-  private final @Nullable Tensor free;
+  private final Tensor free;
+  private boolean whole;
 
-  /** The mask is 1 where a unit is held, and the values are zero elsewhere. Null holds all. */
-  public Clamp(INDArray values, @Nullable INDArray mask, Kernels kernels) {
+  Clamp(Kernels kernels) {
     this.kernels = kernels;
     held = kernels.tensor();
+    free = kernels.tensor();
+  }
+
+  /** The error for values that do not fit what they are to hold. */
+  public static IllegalArgumentException wrongShape(String name, long[] given, long[] wanted) {
+    return new IllegalArgumentException(
+        "\"%s\" is clamped to an array of shape %s. Give one of shape %s."
+            .formatted(name, Arrays.toString(given), Arrays.toString(wanted)));
+  }
+
+  void hold(INDArray values, @Nullable INDArray mask) {
     kernels.load(values, held);
-    free = mask == null ? null : kernels.tensor();
+    whole = mask == null;
     if (mask != null) {
-      kernels.load(mask.rsub(1), requireNonNull(free));
+      kernels.load(mask.rsub(1), free);
     }
   }
 
   boolean isWhole() {
-    return free == null;
+    return whole;
   }
 
   void impose(Tensor value, String name) {
     if (!Arrays.equals(value.shape(), held.shape())) {
-      throw new IllegalArgumentException(
-          "\"%s\" is clamped to an array of shape %s. Give one of shape %s."
-              .formatted(name, Arrays.toString(held.shape()), Arrays.toString(value.shape())));
+      throw wrongShape(name, held.shape(), value.shape());
     }
     keepFree(value);
-    kernels.combine(free == null ? 0 : 1, value, 1, held, value);
+    kernels.combine(whole ? 0 : 1, value, 1, held, value);
   }
 
   /** Zeroes the held units of a partly held node. */
   void keepFree(Tensor tensor) {
-    if (free != null) {
+    if (!whole) {
       kernels.multiply(tensor, free, tensor);
     }
   }

@@ -76,6 +76,11 @@ public final class Readout {
     return stages.get(place).isTuned();
   }
 
+  /** Whether an output layer, counted in the order of the labels, took its tuned path. */
+  public boolean isOutputTuned(int index) {
+    return outputs.get(index).isTuned();
+  }
+
   /** The output layers, in the order of the labels. */
   public List<Part> outputParts() {
     return outputs.stream().map(output -> output.part).toList();

@@ -6,6 +6,7 @@ import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Mask;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /**
  * A value x beside its prediction μ, with an error ε between them. How they move is a rule's
@@ -27,6 +28,7 @@ public final class ValueNode {
   private final Tensor ownValue;
   private final Tensor ownError;
   private final Tensor ownSignal;
+  private final Clamp ownClamp;
   private @Nullable Clamp clamp;
   private double outputVariance = 1;
 
@@ -51,6 +53,7 @@ public final class ValueNode {
     part = topology.parts().get(place);
     energy = new ErrorEnergy(part, kernels);
     padding = new Padding(kernels);
+    ownClamp = new Clamp(kernels);
     ownValue = kernels.tensor();
     ownError = kernels.tensor();
     ownSignal = kernels.tensor();
@@ -71,9 +74,23 @@ public final class ValueNode {
     return topology.level(place);
   }
 
-  /** Holds units at given values, from the next feed-forward pass on; null frees them. */
-  public void clamp(@Nullable Clamp newClamp) {
-    clamp = newClamp;
+  /**
+   * Holds units at given values, from the next feed-forward pass on.
+   *
+   * @param mask 1 where a unit is held, and the values are zero elsewhere; null holds all
+   */
+  public void clamp(INDArray values, @Nullable INDArray mask) {
+    clamp = ownClamp;
+    clamp.hold(values, mask);
+  }
+
+  public void release() {
+    clamp = null;
+  }
+
+  /** Whether nothing predicts it but the mean of its prior, so that its error is its value. */
+  public boolean isTop() {
+    return part.kind() == Part.Kind.INPUT || part.isLatent();
   }
 
   public boolean isMovable() {
@@ -230,8 +247,7 @@ public final class ValueNode {
     value = prediction;
     error = null;
     restoreSignal();
-    boolean top = part.kind() == Part.Kind.INPUT || part.isLatent();
-    if (!top && clamp == null && !hasPadding()) {
+    if (!isTop() && clamp == null && !hasPadding()) {
       return;
     }
     value = ownValue;
@@ -239,8 +255,8 @@ public final class ValueNode {
     if (clamp != null) {
       clamp.impose(value, name());
     }
-    if (top) {
-      // Nothing predicts a top node but the mean of its prior. What arrived was its starting value.
+    if (isTop()) {
+      // What arrived was its starting value, and no prediction.
       kernels.zero(prediction);
     }
     error = ownError;

@@ -2,6 +2,7 @@ package org.dl4jpc.optim.internal.inference;
 
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Part;
+import org.dl4jpc.optim.internal.graph.ValueNode;
 
 /**
  * The errors are the variables: xᵢ = fᵢ(parents) + εᵢ, and ε descends the energy.
@@ -18,13 +19,22 @@ public final class ErrorBased extends Descent {
 
   /** The automatic variance keeps the energy nearly round, so a few steps at rate 1 will do. */
   public ErrorBased(Circuit circuit, Choices choices, ValueSolver solver) {
-    super(
+    this(
         circuit,
         choices,
         solver,
         choices.isAutomatic() ? 1 : FIXED_VARIANCE_RATE_TIMES_DEPTH / Math.max(1, circuit.depth()),
         choices.isAutomatic() ? STEPS : FIXED_VARIANCE_STEPS);
+  }
+
+  private ErrorBased(Circuit circuit, Choices choices, ValueSolver solver, double rate, int steps) {
+    super(circuit, choices, solver, rate, steps);
     unitPrecisions = circuit.topology().parts().stream().noneMatch(Part::shapesEnergy);
+  }
+
+  /** A gradient needs only the first part of the way, and an answer to a question all of it. */
+  public static ErrorBased forInferenceAlone(Circuit circuit, Choices choices, ValueSolver solver) {
+    return new ErrorBased(circuit, choices, solver, Strict.RATE, Strict.LEAST_STEPS);
   }
 
   /**
@@ -35,6 +45,15 @@ public final class ErrorBased extends Descent {
         circuit.topology().parts().stream()
             .anyMatch(part -> part.isLatent() || part.hasPrecision());
     return ownVariances ? choices : choices.automaticUnlessChosen();
+  }
+
+  @Override
+  public void checkClamp(ValueNode node) {
+    if (!node.isTop()) {
+      throw new IllegalArgumentException(
+          "\"%s\" is clamped, but under ERROR_BASED its value follows its prediction. Clamp only inputs, LatentLayers and outputs, or call using(...) with STRICT settings."
+              .formatted(node.name()));
+    }
   }
 
   @Override

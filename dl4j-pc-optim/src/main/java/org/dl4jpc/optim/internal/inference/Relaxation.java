@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.function.BooleanSupplier;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Part;
+import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 
@@ -47,6 +48,9 @@ public abstract class Relaxation {
   public void writeGradients() {
     circuit.writeGradients();
   }
+
+  /** Throws if the rule cannot hold a node still. */
+  public void checkClamp(ValueNode node) {}
 
   /** Whether errors are sent back from predictions taken at moved values. */
   public boolean movesPredictions() {

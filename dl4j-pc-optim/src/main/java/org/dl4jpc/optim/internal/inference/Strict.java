@@ -10,8 +10,8 @@ import org.dl4jpc.optim.internal.graph.Circuit;
  * <pre>xᵢ += η (−Πᵢεᵢ + Σⱼ Jⱼᵢᵀ Πⱼεⱼ)</pre>
  */
 public class Strict extends Descent {
-  private static final double RATE = 0.2;
-  private static final int LEAST_STEPS = 20;
+  static final double RATE = 0.2;
+  static final int LEAST_STEPS = 20;
 
   public Strict(Circuit circuit, Choices choices, ValueSolver solver) {
     this(circuit, choices, solver, LEAST_STEPS);

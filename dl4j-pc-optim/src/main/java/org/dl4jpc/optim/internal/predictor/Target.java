@@ -6,10 +6,17 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 /** What an output layer is asked to predict. The arrays stay the caller's. */
 public final class Target {
   private @Nullable INDArray labels;
+  private @Nullable INDArray weights;
   private boolean active;
 
   /** Labels may be null for a layer that needs none. */
   public void set(@Nullable INDArray newLabels) {
+    set(newLabels, null);
+  }
+
+  /** The weights scale the loss, by example or by output. Only a tuned predictor heeds them. */
+  public void set(@Nullable INDArray newLabels, @Nullable INDArray newWeights) {
+    weights = newWeights;
     labels = newLabels;
     active = true;
   }
@@ -17,6 +24,7 @@ public final class Target {
   /** Leaves the output free, with no loss. */
   public void release() {
     labels = null;
+    weights = null;
     active = false;
   }
 
@@ -26,5 +34,9 @@ public final class Target {
 
   public @Nullable INDArray labels() {
     return labels;
+  }
+
+  public @Nullable INDArray weights() {
+    return weights;
   }
 }

@@ -36,7 +36,6 @@ import org.dl4jpc.layers.RelaxedDenseLayer;
 import org.dl4jpc.layers.ValueLayer;
 import org.dl4jpc.optim.Rule;
 import org.dl4jpc.optim.internal.graph.Circuit;
-import org.dl4jpc.optim.internal.graph.Clamp;
 import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -129,10 +128,10 @@ class EnergyGradientTest {
     Nd4j.getRandom().setSeed(5);
     circuit.targets().get(0).set(subject.data().getLabels(0));
     for (int i = 0; i < values.size(); i++) {
-      circuit.nodes().get(i).clamp(new Clamp(values.get(i), null, circuit.kernels()));
+      circuit.nodes().get(i).clamp(values.get(i), null);
     }
     circuit.feedForward(subject.data().getFeatures(), pass);
-    circuit.nodes().forEach(node -> node.clamp(null));
+    circuit.nodes().forEach(ValueNode::release);
     Scalar total = circuit.kernels().scalar();
     circuit.measureEnergy(total);
     return total.read();

@@ -84,7 +84,8 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
       return false;
     }
     return (!labelled || (given != null && acceptsLabels(given, shape)))
-        && acceptsMask(ArrayUtil.prodLong(shape) / shape[1], shape[1]);
+        && acceptsMask(ArrayUtil.prodLong(shape) / shape[1], shape[1])
+        && acceptsWeights(shape);
   }
 
   private boolean acceptsLabels(INDArray given, long[] shape) {
@@ -102,12 +103,23 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
    */
   private boolean acceptsMask(long columns, long rows) {
     INDArray mask = layer.getMaskArray();
-    boolean byOutput =
-        function.takesMaskByOutput()
-            && !Softmax.is(((BaseLayer) layer.conf().getLayer()).getActivationFn());
+
     return mask == null
         || (rows > 1 && Masks.binary(mask, columns, 1) != null)
-        || (byOutput && Masks.binary(mask, columns, rows) != null);
+        || (goesByOutput() && Masks.binary(mask, columns, rows) != null);
+  }
+
+  private boolean acceptsWeights(long[] shape) {
+    INDArray weights = target.weights();
+    return weights == null
+        || (shape.length == 2
+            && weights.rank() == 2
+            && (weights.columns() == 1 || (goesByOutput() && weights.columns() == shape[1])));
+  }
+
+  private boolean goesByOutput() {
+    return function.takesMaskByOutput()
+        && !Softmax.is(((BaseLayer) layer.conf().getLayer()).getActivationFn());
   }
 
   private INDArray featuresFirst(INDArray given) {
@@ -144,7 +156,10 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
     } else {
       kernels.zero(labels.resizeLike(logits));
     }
-    function.aim(labels, layer.getMaskArray(), logits);
+    INDArray mask = layer.getMaskArray();
+    INDArray weights = target.weights();
+    function.aim(
+        labels, weights == null ? mask : mask == null ? weights : mask.mul(weights), logits);
   }
 
   private INDArray oneHot(INDArray classes) {
