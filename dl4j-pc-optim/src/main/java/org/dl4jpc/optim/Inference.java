@@ -4,8 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.SplittableRandom;
 import org.deeplearning4j.nn.api.Model;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.guard.Liveness;
@@ -38,12 +40,14 @@ public final class Inference {
   private final PcNetwork network;
   private final DataType type;
   private PcOptimizer optimizer;
+  private SplittableRandom seeds;
 
   private Inference(Model network) {
     this.network = PcNetworks.requireWrapped(network);
     run = new ClampedRun(this.network);
     type = network.params().dataType();
     optimizer = PcNetworks.requireOptimizer(network);
+    seeds = new SplittableRandom(network.conf().getSeed());
   }
 
   /** Starts with nothing clamped, and with the network's own settings. */
@@ -55,6 +59,16 @@ public final class Inference {
   @CanIgnoreReturnValue
   public Inference using(PcOptimizer settings) {
     optimizer = requireNonNull(settings, "settings");
+    return this;
+  }
+
+  /**
+   * Starts the noise of {@link Solver#LANGEVIN} anew. Unless set, it starts from the network's
+   * seed. Each run draws further on.
+   */
+  @CanIgnoreReturnValue
+  public Inference seed(long seed) {
+    seeds = new SplittableRandom(seed);
     return this;
   }
 
@@ -138,12 +152,40 @@ public final class Inference {
    * @throws org.deeplearning4j.exception.DL4JInvalidInputException if an input does not fit
    */
   public Result run() {
+    return results(1).get(0);
+  }
+
+  /**
+   * Draws samples from one chain for each example, with the settings' steps before each. The free
+   * units of a GaussianOutputLayer get noise of their own, and any other output is its prediction.
+   *
+   * @throws IllegalArgumentException if the solver is not {@link Solver#LANGEVIN}, or as {@link
+   *     #run} does
+   */
+  public List<Result> sample(int count) {
+    if (!optimizer.solver().equals(Optional.of(Solver.LANGEVIN))) {
+      throw new IllegalArgumentException(
+          "Only the solver LANGEVIN draws samples, and the settings are %s. Call using(...) with that solver."
+              .formatted(optimizer));
+    }
+    if (count < 1) {
+      throw new IllegalArgumentException(
+          "The count of samples is %d. Give 1 or more.".formatted(count));
+    }
+    return results(count);
+  }
+
+  private List<Result> results(int count) {
     if (optimizer.blockNodes() && !network.recipe().blockNodes()) {
       throw new IllegalArgumentException(
           "blockNodes is set, but inference runs on the network's own nodes. Wrap the network with"
               + " that setting, or remove it.");
     }
-    return new Result(run.run(new Method(optimizer.recipe(), network.trainer().outputVariance())));
+    return run
+        .run(new Method(optimizer.recipe(), network.trainer().outputVariance()), count, seeds)
+        .stream()
+        .map(Result::new)
+        .toList();
   }
 
   /** A copy, with the last axis fastest. */

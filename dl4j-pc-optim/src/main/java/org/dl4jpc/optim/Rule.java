@@ -1,5 +1,6 @@
 package org.dl4jpc.optim;
 
+import java.util.EnumSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -37,14 +38,14 @@ public enum Rule {
    * The settings, each with its name, its values and the rules that use it. JSON, messages, Arbiter
    * and the command line all follow from this.
    */
-  @SuppressWarnings("ImmutableEnumChecker") // Bounds and Set.of are immutable.
+  @SuppressWarnings("ImmutableEnumChecker") // Nothing is written, or handed out.
   public enum Setting {
     INFERENCE_RATE(
         "inferenceRate",
         "The size of an inference step. Default: the rule's own.",
         Bounds.POSITIVE,
         Set.of(FIXED_PREDICTION, STRICT, INCREMENTAL, ERROR_BASED),
-        Set.of(Solver.EULER, Solver.MOMENTUM, Solver.ADAM)),
+        allBut(Solver.WAVE)),
     STEPS(
         "steps",
         "The number of inference steps. Default: the rule's own.",
@@ -54,7 +55,8 @@ public enum Rule {
         "tolerance",
         "Stop inference once every node's relative residual is this small.",
         Bounds.POSITIVE,
-        Set.of(FIXED_PREDICTION, STRICT, ERROR_BASED)),
+        Set.of(FIXED_PREDICTION, STRICT, ERROR_BASED),
+        allBut(Solver.LANGEVIN)),
     OUTPUT_VARIANCE(
         "outputVariance",
         "Divides the loss in the energy. Default: 1, or automatic for WAVE and untuned"
@@ -77,12 +79,14 @@ public enum Rule {
         "nudging",
         "Which way the target moves from the output. It needs a strength.",
         Bounds.anyOf(Nudging.class),
-        Set.of(STRICT, ERROR_BASED)),
+        Set.of(STRICT, ERROR_BASED),
+        allBut(Solver.LANGEVIN)),
     NUDGING_STRENGTH(
         "nudgingStrength",
         "How far the target moves from the output toward the label, up to 1.",
         Bounds.number(value -> value > 0 && value <= 1, "a number above 0 and at most 1"),
-        Set.of(STRICT, ERROR_BASED)),
+        Set.of(STRICT, ERROR_BASED),
+        allBut(Solver.LANGEVIN)),
     PATH_SHORTCUT(
         "pathShortcut",
         "Get the result of fixed prediction's steps from one sweep.",
@@ -92,7 +96,8 @@ public enum Rule {
         "automaticOutputVariance",
         "Choose the output variance so that inference takes away this share of the output's error.",
         Bounds.number(value -> value > 0 && value < 1, "a share above 0 and below 1, such as 0.02"),
-        Set.of(STRICT, ERROR_BASED)),
+        Set.of(STRICT, ERROR_BASED),
+        allBut(Solver.LANGEVIN)),
     BLOCK_NODES(
         "blockNodes",
         "One value node for each layer with its batch norm, after the sum where a skip joins.",
@@ -115,6 +120,10 @@ public enum Rule {
       this.bounds = bounds;
       this.rules = rules;
       this.solvers = solvers;
+    }
+
+    private static Set<Solver> allBut(Solver solver) {
+      return EnumSet.complementOf(EnumSet.of(solver));
     }
 
     /** Its name in JSON and in messages. */

@@ -13,6 +13,7 @@ import org.dl4jpc.optim.internal.inference.Choices;
 import org.dl4jpc.optim.internal.inference.ErrorBased;
 import org.dl4jpc.optim.internal.inference.FixedPrediction;
 import org.dl4jpc.optim.internal.inference.Incremental;
+import org.dl4jpc.optim.internal.inference.LangevinSolver;
 import org.dl4jpc.optim.internal.inference.MomentumSolver;
 import org.dl4jpc.optim.internal.inference.Nudged;
 import org.dl4jpc.optim.internal.inference.PathShortcut;
@@ -117,6 +118,7 @@ record SettingsRecipe(SettingValues settings) implements Recipe {
       case EULER -> ValueSolver.euler();
       case MOMENTUM -> new MomentumSolver(settings.number(Setting.MOMENTUM), circuit);
       case ADAM -> new AdamSolver(circuit);
+      case LANGEVIN -> new LangevinSolver(circuit);
       case WAVE -> throw new IllegalStateException("The wave follows no gradient.");
     };
   }

@@ -15,5 +15,11 @@ public enum Solver {
    * For {@link Rule#STRICT}: each error jumps to its feedback, and each value to its prediction
    * plus that error. It takes no rate, twice the depth in steps, and the automatic output variance.
    */
-  WAVE
+  WAVE,
+
+  /**
+   * Plain steps with Gaussian noise of variance 2η, under which the values sample the density
+   * exp(−F) and never come to rest (Oliviers et al. 2024). The noise follows the network's seed.
+   */
+  LANGEVIN
 }

@@ -39,6 +39,11 @@ final class DiagonalGaussian extends Gaussian {
   }
 
   @Override
+  public INDArray colour(INDArray white) {
+    return white.mul(Transforms.sqrt(variances(), false));
+  }
+
+  @Override
   INDArray unweigh(INDArray weighed) {
     return weighed.mul(variances());
   }

@@ -7,6 +7,7 @@ import org.dl4jpc.layers.internal.algebra.Derived;
 import org.dl4jpc.layers.internal.algebra.HostMatrices;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
+import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -41,6 +42,13 @@ final class FullGaussian extends Gaussian {
   @Override
   INDArray weigh(INDArray errors) {
     return errors.mmul(current().precision());
+  }
+
+  @Override
+  public INDArray colour(INDArray white) {
+    var cholesky = DecompositionFactory_DDRM.chol(white.columns(), false);
+    cholesky.decompose(HostMatrices.inverse(HostMatrices.toHost(current().precision())));
+    return white.mmul(HostMatrices.toArray(cholesky.getT(null), white.dataType()));
   }
 
   @Override

@@ -68,6 +68,9 @@ public abstract class Gaussian {
   /** The gradient of the summed energy with respect to the parameter. */
   public abstract INDArray gradient(INDArray errors, INDArray mask);
 
+  /** Turns rows of standard normal numbers into errors of the covariance Π⁻¹. */
+  public abstract INDArray colour(INDArray white);
+
   /** The energy of each row, as a column. */
   final INDArray energies(INDArray errors, INDArray mask) {
     return weigh(errors).muli(errors).sum(true, 1).addi(logDeterminants(mask)).muli(0.5);

@@ -197,11 +197,16 @@ public final class ValueNode {
       energy.slope(
           1, error, pull == null ? 0 : 1 / outputVariance, pull == null ? error : pull, out);
     }
-    if (clamp != null) {
-      clamp.keepFree(out);
-    }
-    padding.clear(out);
+    keepFree(out);
     return true;
+  }
+
+  /** Zeroes a move at the units that are clamped, or padding. */
+  public void keepFree(Tensor move) {
+    if (clamp != null) {
+      clamp.keepFree(move);
+    }
+    padding.clear(move);
   }
 
   /** Writes the ε at which ∂F/∂x is zero, and returns false instead if no feedback has come. */

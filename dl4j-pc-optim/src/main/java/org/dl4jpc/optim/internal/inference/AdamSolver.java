@@ -33,7 +33,7 @@ public final class AdamSolver implements ValueSolver {
   }
 
   @Override
-  public void reset() {
+  public void reset(double rate, long seed) {
     means.reset();
     squares.reset();
   }

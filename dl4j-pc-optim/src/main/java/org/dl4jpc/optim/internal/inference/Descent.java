@@ -27,7 +27,10 @@ abstract class Descent extends Relaxation {
     refuseRestlessLayers(choices);
     this.choices = choices;
     this.solver = solver;
-    schedule = choices.schedule(solver.usualRate().orElse(usualRate), OptionalInt.of(usualSteps));
+    schedule =
+        choices.schedule(
+            solver.usualRate().orElse(usualRate),
+            OptionalInt.of(Math.max(usualSteps, solver.leastSteps())));
     circuit.setOutputVariance(choices.outputVariance().orElse(1.0));
     convergence = new Convergence(circuit, schedule);
     control = new StepControl(circuit);
@@ -51,7 +54,7 @@ abstract class Descent extends Relaxation {
   public final Outcome relax(Episode episode) {
 
     convergence.beginMinibatch();
-    solver.reset();
+    solver.reset(rate(), episode.seed());
     control.beginMinibatch();
     halvings = 0;
     for (int step = 1; step <= schedule.limit(); step++) {
@@ -99,7 +102,7 @@ abstract class Descent extends Relaxation {
   /** Lets the solver turn each slope into its own direction. */
   private void steer() {
     for (int i = 0; i < moves.size(); i++) {
-      Tensor slope = moves.get(i).direction();
+      Tensor slope = solver.samples() ? moves.get(i).slopeOrZero() : moves.get(i).direction();
       if (slope != null) {
         moves.get(i).redirect(solver.direction(i, slope));
       }
@@ -146,6 +149,11 @@ abstract class Descent extends Relaxation {
   @Override
   public final boolean movesPredictions() {
     return true;
+  }
+
+  @Override
+  public final boolean samples() {
+    return solver.samples();
   }
 
   @Override

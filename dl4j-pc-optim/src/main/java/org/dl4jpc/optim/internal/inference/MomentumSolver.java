@@ -17,7 +17,7 @@ public final class MomentumSolver implements ValueSolver {
   }
 
   @Override
-  public void reset() {
+  public void reset(double rate, long seed) {
     velocities.reset();
   }
 

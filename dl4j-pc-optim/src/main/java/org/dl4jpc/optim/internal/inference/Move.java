@@ -63,6 +63,15 @@ final class Move {
     return direction;
   }
 
+  /** The slope, even where it is zero. Null only for a node that is wholly clamped. */
+  @Nullable Tensor slopeOrZero() {
+    if (direction == null && node.isMovable()) {
+      direction = slope.resizeLike(node.value());
+      kernels.zero(slope);
+    }
+    return direction;
+  }
+
   void redirect(Tensor newDirection) {
     direction = newDirection;
   }

@@ -62,6 +62,11 @@ public abstract class Relaxation {
     return false;
   }
 
+  /** Whether its values are samples, and no minimum. */
+  public boolean samples() {
+    return false;
+  }
+
   /** Whether the weights change during inference. */
   public boolean updatesWeights() {
     return false;

@@ -30,8 +30,18 @@ public interface ValueSolver {
     return false;
   }
 
-  /** Forgets the last minibatch. */
-  default void reset() {}
+  /** The fewest steps that it takes unless told otherwise. */
+  default int leastSteps() {
+    return 1;
+  }
+
+  /** Whether it adds noise, and so moves even the nodes that have no gradient. */
+  default boolean samples() {
+    return false;
+  }
+
+  /** Forgets the last minibatch, and starts one at a rate. */
+  default void reset(double rate, long seed) {}
 
   /** The result stays valid until the next call for the same node. */
   Tensor direction(int node, Tensor gradient);

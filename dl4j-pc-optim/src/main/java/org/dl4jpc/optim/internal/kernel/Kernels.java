@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.kernel;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.DoubleSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
@@ -48,6 +49,11 @@ public interface Kernels {
   INDArray toArray(Tensor source);
 
   void zero(Tensor out);
+
+  /**
+   * Takes numbers from the host, in the order of memory. The result must have its shape already.
+   */
+  void fill(DoubleSupplier source, Tensor out);
 
   void copy(Tensor x, Tensor out);
 

@@ -2,11 +2,15 @@ package org.dl4jpc.optim.internal.query;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.stream.DoubleStream;
+import org.dl4jpc.layers.internal.gaussian.Gaussian;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Clamp;
 import org.dl4jpc.optim.internal.graph.KernelChoice;
@@ -15,8 +19,10 @@ import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Readout;
 import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.guard.GuardedRun;
+import org.dl4jpc.optim.internal.guard.Minibatch;
 import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.network.PcNetwork;
+import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.dl4jpc.optim.internal.predictor.Workspaces;
@@ -48,6 +54,13 @@ public final class ClampedRun {
   private record Machine(
       Purpose purpose, Circuit circuit, Relaxation rule, GuardedRun run, Workspaces workspaces) {}
 
+  private record Stretch(Runnable start, long seed) implements Minibatch {
+    @Override
+    public void feedForward() {
+      start.run();
+    }
+  }
+
   private final PcNetwork network;
   private final Question question;
   private @Nullable Machine machine;
@@ -61,7 +74,8 @@ public final class ClampedRun {
     return question;
   }
 
-  public State run(Method method) {
+  /** The states of one chain: each goes on from the one before, for the rule's steps. */
+  public List<State> run(Method method, int count, SplittableRandom seeds) {
     int examples = question.examples();
     Purpose purpose = new Purpose(network.trainer().circuit(), question.freeInputs(), method);
     try (Silence silence = new Silence(network);
@@ -74,10 +88,21 @@ public final class ClampedRun {
       return now.workspaces()
           .duringMinibatch(
               () -> {
-                InferenceReport report =
-                    now.run().run(() -> feedForward(circuit, inputs, pass)).report().get();
-                network.clearMinibatch();
-                return circuit.kernels().askAside(() -> read(circuit, report));
+                List<State> states = new ArrayList<>();
+                for (int i = 0; i < count; i++) {
+                  Runnable start =
+                      i == 0 ? () -> feedForward(circuit, inputs, pass) : () -> setTargets(circuit);
+                  InferenceReport report =
+                      now.run().run(new Stretch(start, seeds.nextLong())).report().get();
+                  // DL4J would apply an output's mask to its predictions.
+                  network.clearMinibatch();
+                  states.add(
+                      circuit
+                          .kernels()
+                          .askAside(
+                              () -> read(circuit, report, now.rule().samples() ? seeds : null)));
+                }
+                return states;
               });
     } finally {
       network.clearMinibatch();
@@ -124,7 +149,7 @@ public final class ClampedRun {
   }
 
   /** A free output has no loss, and a partly clamped one has it where its mask is 1. */
-  private void feedForward(Circuit circuit, INDArray[] inputs, Pass pass) {
+  private void setTargets(Circuit circuit) {
     List<Part> outputs = circuit.readout().outputParts();
     INDArray[] masks = new INDArray[outputs.size()];
     for (int i = 0; i < masks.length; i++) {
@@ -143,8 +168,13 @@ public final class ClampedRun {
       }
     }
     network.setLabelMasks(masks);
+  }
+
+  private void feedForward(Circuit circuit, INDArray[] inputs, Pass pass) {
+    setTargets(circuit);
     circuit.feedForward(inputs, pass);
-    for (int i = 0; i < masks.length; i++) {
+    List<Part> outputs = circuit.readout().outputParts();
+    for (int i = 0; i < outputs.size(); i++) {
       if (!circuit.readout().isOutputTuned(i)) {
         checkUntuned(circuit, outputs.get(i), i);
       }
@@ -169,7 +199,7 @@ public final class ClampedRun {
     }
   }
 
-  private State read(Circuit circuit, InferenceReport report) {
+  private State read(Circuit circuit, InferenceReport report, @Nullable SplittableRandom noise) {
     Map<String, INDArray> values = new LinkedHashMap<>();
     Map<String, INDArray> errors = new LinkedHashMap<>();
     Readout readout = circuit.readout();
@@ -179,7 +209,13 @@ public final class ClampedRun {
       if (part.kind() == Part.Kind.OUTPUT) {
         INDArray predicted = readout.value(place);
         INDArray value =
-            part.predictsItsInput() ? readout.value(part.inputs().get(0)) : impose(part, predicted);
+            part.predictsItsInput()
+                ? readout.value(part.inputs().get(0))
+                : impose(
+                    part,
+                    noise == null
+                        ? predicted
+                        : sample(part, predicted, circuit.outputVariance(), noise));
         values.put(part.name(), value);
         errors.put(part.name(), value.sub(predicted));
       } else if (part.kind() == Part.Kind.INPUT || circuit.topology().isNode(place)) {
@@ -189,6 +225,22 @@ public final class ClampedRun {
     }
     values.replaceAll((name, value) -> values.getOrDefault(question.nodeOf(name), value));
     return new State(values, errors, report);
+  }
+
+  /** Only a Gaussian output says how it is spread about its prediction. */
+  private static INDArray sample(
+      Part output, INDArray predicted, double variance, SplittableRandom noise) {
+    if (!(Layers.thaw(requireNonNull(output.layer())) instanceof Gaussian.Owner owner)) {
+      return predicted;
+    }
+    double[] white =
+        DoubleStream.generate(() -> Math.sqrt(variance) * noise.nextGaussian())
+            .limit(predicted.length())
+            .toArray();
+    return owner
+        .gaussian()
+        .colour(Nd4j.create(white, predicted.shape(), predicted.dataType()))
+        .addi(predicted);
   }
 
   /** No result is ever written to, so it may be the clamp's own array. */

@@ -15,6 +15,7 @@ import java.util.function.DoubleSupplier;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.dl4jpc.optim.internal.kernel.portable.PortableKernels;
 import org.junit.jupiter.api.Test;
@@ -406,6 +407,13 @@ public abstract class KernelContract {
     pooler.sendBack(tensor(error), out);
     assertHolds(
         out, finiteDifferences(images, () -> pooled.get().mul(error).sumNumber().doubleValue()));
+  }
+
+  @Test
+  void fillsInTheOrderOfMemory() {
+    Tensor out = kernels.tensor().resize(2, 3);
+    kernels.fill(DoubleStream.iterate(1, x -> x + 1).iterator()::nextDouble, out);
+    assertHolds(out, Nd4j.createFromArray(new double[][] {{1, 3, 5}, {2, 4, 6}}));
   }
 
   @Test

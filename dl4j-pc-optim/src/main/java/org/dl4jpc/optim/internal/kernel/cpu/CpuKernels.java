@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.kernel.cpu;
 import java.lang.ref.Reference;
 import java.nio.FloatBuffer;
 import java.util.Optional;
+import java.util.function.DoubleSupplier;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.FusedUpdater;
 import org.dl4jpc.optim.internal.kernel.Pooler;
@@ -94,6 +95,14 @@ public final class CpuKernels extends PortableKernels {
   public void zero(Tensor out) {
     Lane.inChunks(
         out.length(), 1, (lane, from, count) -> CpuCopies.zero(out.floats(), from, count));
+  }
+
+  @Override
+  public void fill(DoubleSupplier source, Tensor out) {
+    FloatBuffer target = out.floats();
+    for (int i = 0; i < out.length(); i++) {
+      target.put(i, (float) source.getAsDouble());
+    }
   }
 
   @Override

@@ -3,6 +3,8 @@ package org.dl4jpc.optim.internal.kernel.portable;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.DoubleSupplier;
+import java.util.stream.DoubleStream;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Pooler;
@@ -101,6 +103,16 @@ public class PortableKernels implements Kernels {
   @Override
   public void zero(Tensor out) {
     out.flat().assign(0);
+  }
+
+  @Override
+  public void fill(DoubleSupplier source, Tensor out) {
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      out.flat()
+          .assign(
+              Nd4j.createFromArray(DoubleStream.generate(source).limit(out.length()).toArray())
+                  .castTo(type));
+    }
   }
 
   @Override
