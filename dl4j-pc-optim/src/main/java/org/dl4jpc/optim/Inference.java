@@ -176,10 +176,14 @@ public final class Inference {
   }
 
   private List<Result> results(int count) {
-    if (optimizer.blockNodes() && !network.recipe().blockNodes()) {
-      throw new IllegalArgumentException(
-          "blockNodes is set, but inference runs on the network's own nodes. Wrap the network with"
-              + " that setting, or remove it.");
+    for (Rule.Setting placing : List.of(Rule.Setting.BLOCK_NODES, Rule.Setting.TIME_NODES)) {
+      if (optimizer.get(placing).isPresent()
+          && PcNetworks.requireOptimizer(network).get(placing).isEmpty()) {
+        throw new IllegalArgumentException(
+            placing.key()
+                + " is set, but inference runs on the network's own nodes. Wrap the network with"
+                + " that setting, or remove it.");
+      }
     }
     return run
         .run(new Method(optimizer.recipe(), network.trainer().outputVariance()), count, seeds)

@@ -162,6 +162,11 @@ public final class PcOptimizer implements Serializable {
     return settings.has(Setting.BLOCK_NODES);
   }
 
+  /** Whether recurrent layers have a value node at each time. */
+  public boolean timeNodes() {
+    return settings.has(Setting.TIME_NODES);
+  }
+
   /** Any setting's value, of the setting's {@link Setting#type type}, if one was set. */
   public Optional<Object> get(Setting setting) {
     return settings.get(setting, Object.class);
@@ -267,6 +272,16 @@ public final class PcOptimizer implements Serializable {
     @CanIgnoreReturnValue
     public Builder blockNodes(boolean used) {
       return set(Setting.BLOCK_NODES, used);
+    }
+
+    /**
+     * Whether each SimpleRnn and LSTM has a value node at each time, so that errors cross one time
+     * a step and the depth counts the times. If false, as it is unless set, a layer's whole series
+     * is one prediction, inside which errors cross time by ordinary BPTT.
+     */
+    @CanIgnoreReturnValue
+    public Builder timeNodes(boolean used) {
+      return set(Setting.TIME_NODES, used);
     }
 
     /** Sets how values follow their gradient; {@link Solver#EULER} unless set. */

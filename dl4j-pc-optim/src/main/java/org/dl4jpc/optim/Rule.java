@@ -102,7 +102,13 @@ public enum Rule {
         "blockNodes",
         "One value node for each layer with its batch norm, after the sum where a skip joins.",
         Bounds.SWITCH,
-        Set.of(FIXED_PREDICTION, STRICT, INCREMENTAL, ERROR_BASED));
+        Set.of(FIXED_PREDICTION, STRICT, INCREMENTAL, ERROR_BASED)),
+    TIME_NODES(
+        "timeNodes",
+        "A value node at each time in every SimpleRnn and LSTM, so that errors cross one time a"
+            + " step.",
+        Bounds.SWITCH,
+        Set.of(Rule.values()));
 
     private final String key;
     private final String description;

@@ -7,6 +7,7 @@ import java.util.Set;
 import org.deeplearning4j.nn.api.Model;
 import org.dl4jpc.optim.Rule.Setting;
 import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.NodeChoice;
 import org.dl4jpc.optim.internal.inference.AdamSolver;
 import org.dl4jpc.optim.internal.inference.AutomaticVariance;
 import org.dl4jpc.optim.internal.inference.Choices;
@@ -50,8 +51,8 @@ record SettingsRecipe(SettingValues settings) implements Recipe {
   }
 
   @Override
-  public boolean blockNodes() {
-    return settings.has(Setting.BLOCK_NODES);
+  public NodeChoice nodes() {
+    return new NodeChoice(settings.has(Setting.BLOCK_NODES), settings.has(Setting.TIME_NODES));
   }
 
   /**
@@ -107,7 +108,7 @@ record SettingsRecipe(SettingValues settings) implements Recipe {
             settings.number(Setting.OUTPUT_VARIANCE),
             settings.number(Setting.AUTOMATIC_OUTPUT_VARIANCE));
     if (settings.rule() == Rule.ERROR_BASED
-        && Set.of(Setting.BLOCK_NODES).containsAll(settings.given().keySet())) {
+        && Set.of(Setting.BLOCK_NODES, Setting.TIME_NODES).containsAll(settings.given().keySet())) {
       return ErrorBased.untuned(circuit, given);
     }
     return isWave() ? given.automaticUnlessChosen() : given;

@@ -252,6 +252,12 @@ public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>>
       return set(Setting.BLOCK_NODES, space);
     }
 
+    /** Searches whether recurrent layers have a value node at each time. */
+    @CanIgnoreReturnValue
+    public Builder timeNodes(ParameterSpace<Boolean> space) {
+      return set(Setting.TIME_NODES, space);
+    }
+
     /** Searches the sign and the strength of the nudge. */
     @CanIgnoreReturnValue
     public Builder nudging(ParameterSpace<Nudging> sign, ParameterSpace<Double> strength) {

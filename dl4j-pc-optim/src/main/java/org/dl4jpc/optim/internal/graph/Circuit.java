@@ -42,11 +42,15 @@ public final class Circuit {
   private final Map<Integer, List<ValueNode>> nodesByLevel;
   private final Tensor zeros;
   private double outputVariance = 1;
+  private int depth;
 
   /** The named inputs relax like value nodes, under a flat prior. */
-  public Circuit(Model model, Set<String> freeInputs, boolean blockNodes, Kernels kernels) {
+  public Circuit(Model model, Set<String> freeInputs, NodeChoice choice, Kernels kernels) {
     this.kernels = kernels;
-    topology = new Topology(ModelReader.read(model, kernels), freeInputs, blockNodes);
+    topology =
+        new Topology(
+            ModelReader.read(model, choice.byTimes(), kernels), freeInputs, choice.byBlocks());
+    depth = topology.depth();
     staleness = new Staleness(topology);
     zeros = kernels.tensor();
     Stream.<List<Stage>>generate(ArrayList::new).limit(topology.depth() + 1L).forEach(levels::add);
@@ -91,8 +95,21 @@ public final class Circuit {
     return nodesByLevel.getOrDefault(level, List.of());
   }
 
-  public int depth() {
+  /** The highest level of a node. */
+  public int topLevel() {
     return levels.size() - 1;
+  }
+
+  /**
+   * The steps until errors have arrived by every path: through the times too, once a minibatch has
+   * shown them.
+   */
+  public int depth() {
+    return depth;
+  }
+
+  public boolean hasTimeNodes() {
+    return nodes.stream().anyMatch(ValueNode::predictsItself);
   }
 
   /** A view of the state that changes nothing. */
@@ -144,6 +161,9 @@ public final class Circuit {
     }
     for (Stage stage : stages) {
       stage.feedForward(pass);
+    }
+    if (hasTimeNodes()) {
+      depth = topology.depthThroughTime(place -> requireNonNull(stages.get(place).node()).times());
     }
   }
 
@@ -221,15 +241,7 @@ public final class Circuit {
 
   /** Gives each node the error of the outputs, sent through all the nodes in between. */
   public void sendErrorsThroughNodes() {
-    for (List<Stage> level : levels) {
-      for (Stage stage : level) {
-        ValueNode node = stage.node();
-        if (node != null) {
-          node.setSignal(node.feedback());
-        }
-        stage.send(true);
-      }
-    }
+    levels.forEach(level -> level.forEach(Stage::sendThroughNode));
     nodes.forEach(ValueNode::restoreSignal);
   }
 

@@ -32,6 +32,7 @@ final class Feedback {
   /** The tensor stays the reader's, and is not copied. */
   void receive(int slot, @Nullable Tensor error) {
     received.set(slot, error);
+    staleness.feedbackChanged(place);
   }
 
   void clear() {

@@ -12,8 +12,10 @@ import java.util.stream.IntStream;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.layers.IOutputLayer;
+import org.deeplearning4j.nn.api.layers.RecurrentLayer;
 import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
 import org.deeplearning4j.nn.conf.InputPreProcessor;
+import org.deeplearning4j.nn.conf.layers.RecurrentAttentionLayer;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.graph.vertex.GraphVertex;
 import org.deeplearning4j.nn.graph.vertex.impl.LayerVertex;
@@ -22,6 +24,8 @@ import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.Target;
+import org.dl4jpc.optim.internal.predictor.TimeLink;
+import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.dl4jpc.optim.internal.predictor.general.GeneralPredictors;
 import org.dl4jpc.optim.internal.predictor.tuned.TunedPredictors;
 import org.jspecify.annotations.Nullable;
@@ -36,18 +40,32 @@ public final class ModelReader {
   private final GeneralPredictors general;
   private final TunedPredictors tuned;
 
-  private ModelReader(Kernels kernels) {
+  private final Kernels kernels;
+  private final boolean timeNodes;
+
+  private ModelReader(boolean timeNodes, Kernels kernels) {
+    this.kernels = kernels;
+    this.timeNodes = timeNodes;
     general = new GeneralPredictors(kernels);
     tuned = new TunedPredictors(kernels);
   }
 
   /** Inputs come first, in the model's own order. */
   public static List<Part> read(Model model, Kernels kernels) {
-    ModelReader reader = new ModelReader(kernels);
+    return read(model, false, kernels);
+  }
+
+  static List<Part> read(Model model, boolean timeNodes, Kernels kernels) {
+    ModelReader reader = new ModelReader(timeNodes, kernels);
     if (model instanceof MultiLayerNetwork chain) {
       reader.readChain(chain);
     } else {
       reader.readGraph((ComputationGraph) model);
+    }
+    if (timeNodes && reader.parts.stream().allMatch(part -> part.link() == null)) {
+      throw new IllegalArgumentException(
+          "timeNodes is set, but the model has no SimpleRnn or LSTM that learns. Remove the"
+              + " setting.");
     }
     return List.copyOf(reader.parts);
   }
@@ -174,6 +192,16 @@ public final class ModelReader {
   }
 
   private int addLayer(String name, String key, Layer layer, int input, boolean output) {
+    if (timeNodes
+        && !output
+        && !Layers.isFrozen(layer)
+        && Layers.inside(layer)
+            .anyMatch(
+                inner ->
+                    inner instanceof RecurrentLayer
+                        || inner.conf().getLayer() instanceof RecurrentAttentionLayer)) {
+      return addTimeNode(name, key, layer, input);
+    }
     if (!output) {
       return add(
           new Part(
@@ -199,6 +227,40 @@ public final class ModelReader {
             layer,
             new Predictors(general.forOutput(layer, target), tuned.forOutput(layer, target)),
             target));
+  }
+
+  /**
+   * The general predictors only pass the masks on, since DL4J's layers cannot be taken apart by
+   * time.
+   */
+  private int addTimeNode(String name, String key, Layer layer, int input) {
+    TimeLink link = new TimeLink(kernels);
+    TunedPredictor predictor = tuned.forStates(layer, link);
+    Part states =
+        new Part(
+            Part.Kind.HIDDEN,
+            name,
+            key,
+            List.of(input),
+            layer,
+            new Predictors(general.forLayer(layer), predictor),
+            null,
+            link);
+    if (predictor == null) {
+      throw states.refusal(
+          "cannot have a value node at each time. timeNodes takes a SimpleRnn, LSTM or GravesLSTM"
+              + " in one direction, with element-wise activations and without weight noise or layer"
+              + " norm. Change the layer, or remove the setting");
+    }
+    return add(
+        new Part(
+            Part.Kind.VIEW,
+            name,
+            key,
+            List.of(add(states)),
+            null,
+            new Predictors(general.forLayer(layer), tuned.forOutputOfStates(layer)),
+            null));
   }
 
   private static IllegalArgumentException noOutputLayer(String name, Object found) {

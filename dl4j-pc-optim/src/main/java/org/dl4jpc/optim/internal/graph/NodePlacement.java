@@ -18,7 +18,10 @@ final class NodePlacement {
     this.readers = readers;
   }
 
-  /** Free inputs, latent layers, and the ValueLayers or else one place for each trainable part. */
+  /**
+   * Free inputs, latent layers, time nodes, and the ValueLayers or else one place for each
+   * trainable part.
+   */
   BitSet choose(Set<String> freeInputs, boolean byBlocks) {
     Optional<Part> marker = parts.stream().filter(part -> part.is(ValueLayer.class)).findFirst();
     if (byBlocks && marker.isPresent()) {
@@ -31,7 +34,9 @@ final class NodePlacement {
     BitSet nodes = new BitSet();
     for (int place = 0; place < parts.size(); place++) {
       Part part = parts.get(place);
-      if (part.kind() == Part.Kind.INPUT ? freeInputs.contains(part.name()) : part.isLatent()) {
+      if (part.kind() == Part.Kind.INPUT
+          ? freeInputs.contains(part.name())
+          : part.isLatent() || part.link() != null) {
         nodes.set(place);
       } else if (marker.isPresent()) {
         nodes.set(place, part.is(ValueLayer.class) && !part.stopsErrors());

@@ -29,6 +29,11 @@ final class Padding {
     passed = kernels.tensor();
   }
 
+  /** 1 at the units that are no padding; null if all are. */
+  @Nullable Tensor real() {
+    return present ? real : null;
+  }
+
   boolean isPresent() {
     return present;
   }
@@ -63,7 +68,7 @@ final class Padding {
 
   private static boolean hasFeaturesLast(Part part) {
     Layer layer = part.layer();
-    return layer != null && Layers.hasFeaturesLast(layer);
+    return layer != null && part.link() == null && Layers.hasFeaturesLast(layer);
   }
 
   /** Zeroes the padding of an error or a gradient. */

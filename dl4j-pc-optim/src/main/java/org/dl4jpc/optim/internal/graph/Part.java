@@ -9,21 +9,26 @@ import java.util.Set;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Trainable;
 import org.deeplearning4j.nn.api.layers.IOutputLayer;
+import org.deeplearning4j.nn.conf.layers.ActivationLayer;
 import org.deeplearning4j.nn.conf.layers.CenterLossOutputLayer;
+import org.deeplearning4j.nn.conf.layers.DropoutLayer;
 import org.deeplearning4j.nn.conf.layers.objdetect.Yolo2OutputLayer;
 import org.deeplearning4j.nn.conf.ocnn.OCNNOutputLayer;
+import org.deeplearning4j.nn.graph.vertex.impl.ElementWiseVertex;
 import org.deeplearning4j.nn.graph.vertex.impl.FrozenVertex;
 import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.LateralLayer;
 import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.SelfPredictionLayer;
 import org.dl4jpc.layers.TemporalLayer;
+import org.dl4jpc.layers.ValueLayer;
 import org.dl4jpc.layers.internal.NodeEnergy;
 import org.dl4jpc.layers.internal.PcAware;
 import org.dl4jpc.layers.internal.gaussian.Gaussian;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.Target;
+import org.dl4jpc.optim.internal.predictor.TimeLink;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.shade.guava.collect.Maps;
@@ -36,6 +41,7 @@ import org.nd4j.shade.guava.collect.Maps;
  * @param inputs the places of the parts that it reads, all earlier in the model's list
  * @param predictors null for an input
  * @param target what it should predict, if it is an output layer
+ * @param link if it is a recurrent layer with a value node at each time
  */
 public record Part(
     Kind kind,
@@ -44,12 +50,27 @@ public record Part(
     List<Integer> inputs,
     @Nullable Trainable owner,
     @Nullable Predictors predictors,
-    @Nullable Target target) {
+    @Nullable Target target,
+    @Nullable TimeLink link) {
+
+  Part(
+      Kind kind,
+      String name,
+      String key,
+      List<Integer> inputs,
+      @Nullable Trainable owner,
+      @Nullable Predictors predictors,
+      @Nullable Target target) {
+    this(kind, name, key, inputs, owner, predictors, target, null);
+  }
+
   /** What a part is in its model. */
   public enum Kind {
     INPUT,
     PREPROCESSOR,
     HIDDEN,
+    /** What later layers read of the states of a layer with a value node at each time. */
+    VIEW,
     OUTPUT
   }
 
@@ -80,6 +101,16 @@ public record Part(
   /** Whether it learns from a cost of its own, whatever errors reach it. */
   public boolean learnsAlone() {
     return is(LateralLayer.class) || is(TemporalLayer.class);
+  }
+
+  /** Whether it is known to give each time from that time alone, or from earlier ones. */
+  boolean keepsTimeInOrder() {
+    return link != null
+        || kind == Kind.VIEW
+        || owner instanceof ElementWiseVertex
+        || is(ValueLayer.class)
+        || is(ActivationLayer.class)
+        || is(DropoutLayer.class);
   }
 
   /** Whether its values are free causes, which nothing predicts. */

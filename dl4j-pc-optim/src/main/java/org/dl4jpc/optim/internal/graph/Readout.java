@@ -125,7 +125,9 @@ public final class Readout {
   public Map<String, INDArray> activations() {
     Map<String, Stage> named = new LinkedHashMap<>();
     for (Stage stage : stages) {
-      if (stage.part.kind() == Part.Kind.INPUT || stage.part.kind() == Part.Kind.HIDDEN) {
+      if (stage.part.kind() == Part.Kind.INPUT
+          || stage.part.kind() == Part.Kind.HIDDEN
+          || stage.part.kind() == Part.Kind.VIEW) {
         named.put(stage.part.key(), stage);
       }
     }

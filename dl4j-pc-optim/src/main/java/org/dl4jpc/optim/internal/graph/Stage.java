@@ -16,6 +16,7 @@ import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Predictor;
 import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.Target;
+import org.dl4jpc.optim.internal.predictor.TimeLink;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -33,6 +34,8 @@ final class Stage {
   private final @Nullable Tensor[] inputErrors;
   private final Feedback feedback;
   private final @Nullable ValueNode node;
+  private final @Nullable TimeLink link;
+  private final int ownSlot;
   private final Tensor noError;
   private @Nullable Predictor predictor;
   private @Nullable Mask mask;
@@ -52,6 +55,8 @@ final class Stage {
     inputValues = new Tensor[inputs.length];
     inputErrors = new Tensor[inputs.length];
     feedback = new Feedback(place, staleness, kernels);
+    link = part.link();
+    ownSlot = link == null ? -1 : feedback.addReader();
     node =
         topology.isNode(place)
             ? new ValueNode(place, topology, prediction, feedback, staleness, kernels)
@@ -72,7 +77,7 @@ final class Stage {
                 || (errorsReachInputs && (part.kind() == Part.Kind.INPUT || part.isFrozenSolid())));
     for (int slot = 0; slot < inputs.length; slot++) {
       Stage input = inputs[slot];
-      boolean wanted = passes && (input.leadsToNode || input.leadsToWeights);
+      boolean wanted = passes && (input.leadsToNode || input.leadsToWeights || link != null);
       inputErrors[slot] =
           wanted ? Objects.requireNonNullElseGet(inputErrors[slot], kernels::tensor) : null;
       leadsToNode |= passes && input.leadsToNode;
@@ -117,6 +122,7 @@ final class Stage {
 
   /** Starts a minibatch with the feed-forward prediction. */
   void feedForward(Pass pass) {
+    runFree();
     Predictors choice = part.predictors();
     if (choice != null) {
       TunedPredictor tuned = choice.tuned();
@@ -131,6 +137,12 @@ final class Stage {
           kernels.aside(() -> predictIfAccepted(tuned));
         }
         if (predictor != tuned) {
+          if (link != null || part.kind() == Part.Kind.VIEW) {
+            throw new IllegalArgumentException(
+                "timeNodes needs series of the layer's size, binary masks that leave each a time,"
+                    + " and plain dropout. With the features last, it takes no dropout, and a"
+                    + " SimpleRnn no truncated BPTT");
+          }
           predict();
         }
       } catch (TensorTooLargeException e) {
@@ -140,10 +152,28 @@ final class Stage {
       }
       @Nullable Mask[] masks = Arrays.stream(inputs).map(input -> input.mask).toArray(Mask[]::new);
       mask =
-          Arrays.stream(masks).allMatch(Objects::isNull) ? null : choice.general().maskAfter(masks);
+          link != null || Arrays.stream(masks).allMatch(Objects::isNull)
+              ? masks[0]
+              : choice.general().maskAfter(masks);
     }
+    startNode();
+  }
+
+  private void runFree() {
+    if (link != null) {
+      link.follow(TimeLink.Source.PREDICTIONS, null);
+      link.setReal(null);
+    }
+  }
+
+  private void startNode() {
     if (node != null) {
       node.reset(mask);
+      if (link != null && node.error() != null) {
+        // Clamps and padding change what each time is predicted from.
+        predict();
+        node.deriveError();
+      }
     }
   }
 
@@ -175,12 +205,11 @@ final class Stage {
 
   /** Goes back to the feed-forward state, with the noise and statistics that it had. */
   void restart() {
+    runFree();
     if (predictor != null) {
       predict();
     }
-    if (node != null) {
-      node.reset(mask);
-    }
+    startNode();
   }
 
   void predict() {
@@ -219,12 +248,30 @@ final class Stage {
     }
     predictor().sendBack(error, inputErrors);
     staleness.sent(place);
+    if (link != null) {
+      feedback.receive(ownSlot, link.returned());
+    }
     for (int slot = 0; slot < inputs.length; slot++) {
       Stage input = inputs[slot];
       input.feedback.receive(slotsAtInputs[slot], inputErrors[slot]);
       if (input.node != null && input.node.hasPadding()) {
         input.node.restoreSignal();
       }
+    }
+  }
+
+  /** Sends on all that has come from the readers, as if there were no node here. */
+  void sendThroughNode() {
+    if (link != null) {
+      feedback.receive(ownSlot, null);
+      link.setOpen(true);
+    }
+    if (node != null) {
+      node.setSignal(node.feedback());
+    }
+    send(true);
+    if (link != null) {
+      link.setOpen(false);
     }
   }
 
@@ -241,7 +288,7 @@ final class Stage {
         return true;
       }
     }
-    return false;
+    return forNodes && link != null;
   }
 
   /** Writes the local weight gradient, and the running statistics even if no error came. */

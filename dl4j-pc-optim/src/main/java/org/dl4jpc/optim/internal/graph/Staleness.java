@@ -83,12 +83,17 @@ final class Staleness {
   /** An input that is no node must pass the error on. */
   void sent(int place) {
     sending[place] = Sending.CURRENT;
+
     for (int input : topology.parts().get(place).inputs()) {
-      feedback.set(input);
+
       if (!topology.isNode(input)) {
         sending[input] = Sending.DUE;
       }
     }
+  }
+
+  void feedbackChanged(int place) {
+    feedback.set(place);
   }
 
   boolean isFeedbackOutdated(int place) {

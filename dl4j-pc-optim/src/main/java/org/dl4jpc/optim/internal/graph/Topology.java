@@ -5,6 +5,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.IntPredicate;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 
 /** Where a model's value nodes are, and how far errors must travel to reach each part. */
@@ -84,8 +85,37 @@ public final class Topology {
     return longest[place];
   }
 
+  /** The longest path, with each node as one step. */
   public int depth() {
     return Arrays.stream(longest).max().orElse(0);
+  }
+
+  /**
+   * The steps until errors have arrived by every path, where a node at each time passes them back
+   * one time a step. Stacked layers share that journey, unless something between them mixes times.
+   *
+   * @param times how many a part holds; 1 for any but a time node
+   */
+  int depthThroughTime(IntUnaryOperator times) {
+    int[] steps = new int[parts.size()];
+    int[] beforeJourney = new int[parts.size()];
+    for (int place = parts.size() - 1; place >= 0; place--) {
+      Part part = parts.get(place);
+      if (node[place]) {
+        beforeJourney[place]++;
+        steps[place] =
+            Math.max(steps[place] + 1, beforeJourney[place] + times.applyAsInt(place) - 1);
+      }
+      for (int input :
+          isReached(place) && !part.stopsErrors() ? part.inputs() : List.<Integer>of()) {
+        steps[input] = Math.max(steps[input], steps[place]);
+        beforeJourney[input] =
+            Math.max(
+                beforeJourney[input],
+                part.keepsTimeInOrder() ? beforeJourney[place] : steps[place]);
+      }
+    }
+    return Arrays.stream(steps).max().orElse(0);
   }
 
   /** The names of the trainable parts whose every error must come through one of some nodes. */

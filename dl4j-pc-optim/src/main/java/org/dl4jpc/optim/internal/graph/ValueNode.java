@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Mask;
+import org.dl4jpc.optim.internal.predictor.TimeLink;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -112,15 +113,55 @@ public final class ValueNode {
     return value;
   }
 
-  /** x ← μ + ε. */
+  /** x ← μ + ε, where μ already answers to that x. */
   public void deriveValue() {
+    setValue(prediction, error);
+  }
+
+  /** x ← base + offset, which outdates μ too if the node predicts itself. A null offset is zero. */
+  public void moveTo(Tensor base, @Nullable Tensor offset) {
+    setValue(base, offset);
+    predictFrom(TimeLink.Source.VALUES, value);
+  }
+
+  private void setValue(Tensor base, @Nullable Tensor offset) {
     value = ownValue;
-    if (error == null) {
-      kernels.copy(prediction, value);
+    if (offset == null) {
+      kernels.copy(base, value);
     } else {
-      kernels.combine(1, prediction, 1, error, value);
+      kernels.combine(1, base, 1, offset, value);
     }
     staleness.valueMoved(place);
+  }
+
+  /** ε ← x − μ. */
+  void deriveError() {
+    kernels.combine(1, value, -1, prediction, ownError);
+    setError(ownError);
+  }
+
+  /** Whether it holds all the times of a recurrent layer, each predicted from the one before. */
+  public boolean predictsItself() {
+    return part.link() != null;
+  }
+
+  /** How many times it holds; 1 unless it predicts itself. */
+  public int times() {
+    return predictsItself() && prediction.rank() == 3 ? prediction.size(2) : 1;
+  }
+
+  /** Has each time predicted from the earlier μ + ε, where the errors are what moves. */
+  public void predictFromErrors() {
+    predictFrom(TimeLink.Source.ERRORS, requireNonNull(error));
+  }
+
+  private void predictFrom(TimeLink.Source source, Tensor given) {
+    TimeLink link = part.link();
+    if (link != null) {
+      link.follow(source, given);
+      link.setReal(padding.real());
+      staleness.outdatePrediction(place);
+    }
   }
 
   /** Whether nothing has happened to it since the feed-forward pass. */
@@ -264,7 +305,7 @@ public final class ValueNode {
       // What arrived was its starting value, and no prediction.
       kernels.zero(prediction);
     }
-    error = ownError;
-    kernels.combine(1, value, -1, prediction, error);
+    deriveError();
+    predictFrom(TimeLink.Source.VALUES, value);
   }
 }

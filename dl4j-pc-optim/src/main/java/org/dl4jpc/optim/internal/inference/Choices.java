@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.inference;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
+import java.util.function.Supplier;
 
 /**
  * What the user has chosen for a rule. What is empty is left to the rule.
@@ -47,10 +48,13 @@ public record Choices(
   }
 
   /** Fills in a rule's defaults. A tolerance takes the place of the usual steps. */
-  Schedule schedule(double usualRate, OptionalInt usualSteps) {
+  Schedule schedule(double usualRate, Supplier<OptionalInt> usualSteps) {
     return new Schedule(
         rate.orElse(usualRate),
-        steps.map(OptionalInt::of).orElse(tolerance.isPresent() ? OptionalInt.empty() : usualSteps),
+        () ->
+            steps
+                .map(OptionalInt::of)
+                .orElseGet(tolerance.isPresent() ? OptionalInt::empty : usualSteps),
         tolerance.map(OptionalDouble::of).orElse(OptionalDouble.empty()));
   }
 }

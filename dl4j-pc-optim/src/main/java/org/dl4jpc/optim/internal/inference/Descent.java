@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.inference;
 import java.util.List;
 import java.util.Objects;
 import java.util.OptionalInt;
+import java.util.function.IntSupplier;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.kernel.Scalar;
@@ -22,7 +23,12 @@ abstract class Descent extends Relaxation {
   private final Tensor endSlope;
   private int halvings;
 
-  Descent(Circuit circuit, Choices choices, ValueSolver solver, double usualRate, int usualSteps) {
+  Descent(
+      Circuit circuit,
+      Choices choices,
+      ValueSolver solver,
+      double usualRate,
+      IntSupplier usualSteps) {
     super(circuit);
     refuseRestlessLayers(choices);
     this.choices = choices;
@@ -30,7 +36,7 @@ abstract class Descent extends Relaxation {
     schedule =
         choices.schedule(
             solver.usualRate().orElse(usualRate),
-            OptionalInt.of(Math.max(usualSteps, solver.leastSteps())));
+            () -> OptionalInt.of(Math.max(usualSteps.getAsInt(), solver.leastSteps())));
     circuit.setOutputVariance(choices.outputVariance().orElse(1.0));
     convergence = new Convergence(circuit, schedule);
     control = new StepControl(circuit);

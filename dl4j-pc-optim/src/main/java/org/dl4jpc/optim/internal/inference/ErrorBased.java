@@ -28,7 +28,7 @@ public final class ErrorBased extends Descent {
   }
 
   private ErrorBased(Circuit circuit, Choices choices, ValueSolver solver, double rate, int steps) {
-    super(circuit, choices, solver, rate, steps);
+    super(circuit, choices, solver, rate, () -> steps);
     unitPrecisions = circuit.topology().parts().stream().noneMatch(Part::shapesEnergy);
   }
 
@@ -72,6 +72,7 @@ public final class ErrorBased extends Descent {
     for (Move move : moves) {
       if (move.changesNode()) {
         move.node.setError(move.errorAfter(rate)); // εᵢ −= η ∂F/∂εᵢ
+        move.node.predictFromErrors();
         circuit.predict(move.node); // μᵢ = fᵢ(parents)
         move.node.deriveValue(); // xᵢ = μᵢ + εᵢ
       }

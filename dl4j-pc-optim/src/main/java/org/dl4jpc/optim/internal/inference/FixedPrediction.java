@@ -25,7 +25,7 @@ public class FixedPrediction extends Relaxation {
   public FixedPrediction(Circuit circuit, Choices choices) {
     super(circuit);
     refuseShapedEnergies(choices);
-    schedule = choices.schedule(1, OptionalInt.empty());
+    schedule = choices.schedule(1, OptionalInt::empty);
     convergence = new Convergence(circuit, schedule);
     residual = kernels.tensor();
   }
@@ -53,7 +53,7 @@ public class FixedPrediction extends Relaxation {
     if (measure) {
       convergence.beginStep();
     }
-    for (int level = 0; level <= circuit.depth(); level++) {
+    for (int level = 0; level <= circuit.topLevel(); level++) {
       circuit.sendErrors(level);
       for (ValueNode node : circuit.nodesAt(level)) {
         boolean changes = node.feedbackChanged() || rate() != 1;
@@ -79,12 +79,12 @@ public class FixedPrediction extends Relaxation {
 
   /**
    * At rate 1 a step overwrites a node's error, so only a node's last change, at the step that
-   * equals its level, has any effect on the result. Unless someone watches, the earlier ones are
-   * skipped.
+   * equals its level, has any effect on the result. The earlier ones are skipped, unless someone
+   * watches or the node has a level for each time.
    */
   private Outcome untilNothingChanges(Episode episode) {
     for (int step = 1; step <= circuit.depth(); step++) {
-      if (episode.isWatched()) {
+      if (episode.isWatched() || circuit.hasTimeNodes()) {
         step(false);
       } else {
         circuit.sendErrors(step - 1);

@@ -1,5 +1,7 @@
 package org.dl4jpc.optim.internal.inference;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.List;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.ValueNode;
@@ -89,11 +91,14 @@ final class Move {
     return error;
   }
 
-  /** Takes the prediction again. */
-  void predict() {
-    if (startPrediction == null && node.isPredictionOutdated()) {
+  /** Takes the prediction again. A node that predicts itself must move first. */
+  void predict(double rate) {
+    if (startPrediction == null && (node.isPredictionOutdated() || node.predictsItself())) {
       startPrediction = predictionBuffer;
       startPrediction.takeFrom(node.prediction());
+    }
+    if (node.predictsItself()) {
+      node.moveTo(requireNonNull(startPrediction), errorAfter(rate));
     }
     circuit.predict(node);
   }

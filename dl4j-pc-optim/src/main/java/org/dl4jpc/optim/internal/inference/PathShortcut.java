@@ -15,13 +15,13 @@ import org.jspecify.annotations.Nullable;
  * it, weighted by the length of the way.
  */
 public final class PathShortcut extends FixedPrediction {
-  private final double[] shares;
+  private double[] shares = {};
   private final List<Tensor> sums;
   private final @Nullable Tensor[] arrivals;
 
   public PathShortcut(Circuit circuit, Choices choices) {
     super(circuit, choices);
-    shares = sharesByLength(schedule.limit(), rate(), circuit.depth());
+
     sums = tensorForEachNode();
     arrivals = new Tensor[sums.size()];
   }
@@ -45,6 +45,9 @@ public final class PathShortcut extends FixedPrediction {
   @Override
   public Outcome relax(Episode episode) {
     refuseUnstableRate();
+    if (shares.length != circuit.depth() + 1) {
+      shares = sharesByLength(schedule.limit(), rate(), circuit.depth());
+    }
     List<ValueNode> nodes = circuit.nodes();
     int longest = Math.min(circuit.depth(), schedule.limit());
     for (int length = 1; length <= longest; length++) {
@@ -70,7 +73,7 @@ public final class PathShortcut extends FixedPrediction {
     }
     boolean first = length == node.distance();
     kernels.combine(shares[length], pulse, first ? 0 : 1, first ? pulse : sum, sum);
-    if (length == node.level()) {
+    if (length == node.level() && !circuit.hasTimeNodes()) {
       node.setSignal(pulse);
     } else {
       // A later pulse may overwrite this one before it has been sent on.

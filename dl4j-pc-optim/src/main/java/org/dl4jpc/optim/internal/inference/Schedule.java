@@ -2,23 +2,29 @@ package org.dl4jpc.optim.internal.inference;
 
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
+import java.util.function.Supplier;
 
 /**
  * How fast and how long a rule iterates.
  *
- * @param steps the most steps to take; empty to go on until the tolerance is met
+ * @param length the most steps to take, which may follow the depth of a minibatch; empty to go on
+ *     until the tolerance is met
  * @param tolerance when to stop early; empty to take all the steps, or, with no steps, the default
  */
-public record Schedule(double rate, OptionalInt steps, OptionalDouble tolerance) {
+public record Schedule(double rate, Supplier<OptionalInt> length, OptionalDouble tolerance) {
   /** Where iteration without a number of steps is given up. */
   static final int MOST_STEPS = 100_000;
 
+  OptionalInt steps() {
+    return length.get();
+  }
+
   int limit() {
-    return steps.orElse(MOST_STEPS);
+    return steps().orElse(MOST_STEPS);
   }
 
   boolean stopsByTolerance() {
-    return steps.isEmpty() || tolerance.isPresent();
+    return steps().isEmpty() || tolerance.isPresent();
   }
 
   /** Whether a step's residual is needed: to stop, or for the report on the last step. */
@@ -27,7 +33,7 @@ public record Schedule(double rate, OptionalInt steps, OptionalDouble tolerance)
   }
 
   String describeLength() {
-    if (steps.isEmpty()) {
+    if (steps().isEmpty()) {
       return "steps until converged";
     }
     return (tolerance.isPresent() ? "at most " : "")

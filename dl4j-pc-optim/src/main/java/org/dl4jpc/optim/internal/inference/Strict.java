@@ -19,7 +19,7 @@ public class Strict extends Descent {
 
   /** Unless chosen otherwise, it takes twice the depth in steps, and no fewer than those given. */
   Strict(Circuit circuit, Choices choices, ValueSolver solver, int leastSteps) {
-    super(circuit, choices, solver, RATE, Math.max(leastSteps, 2 * circuit.depth()));
+    super(circuit, choices, solver, RATE, () -> Math.max(leastSteps, 2 * circuit.depth()));
   }
 
   @Override
@@ -42,7 +42,7 @@ public class Strict extends Descent {
   static void moveValues(Circuit circuit, List<Move> moves, double rate) {
     for (Move move : moves) {
       if (move.changesNode()) {
-        move.predict(); // μᵢ = fᵢ(parents)
+        move.predict(rate); // μᵢ = fᵢ(parents)
         move.node.setError(move.errorAgainstPrediction(rate)); // xᵢ −= η ∂F/∂xᵢ, and εᵢ = xᵢ − μᵢ
 
         if (move.direction() != null || move.node.followsPrediction()) {

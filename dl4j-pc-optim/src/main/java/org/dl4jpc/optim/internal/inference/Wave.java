@@ -32,7 +32,7 @@ public final class Wave extends Relaxation {
         "has a prior, under which the solver WAVE cannot be kept stable. Use the solver EULER,"
             + " MOMENTUM or ADAM");
     circuit.setOutputVariance(choices.outputVariance().orElse(1.0));
-    schedule = choices.schedule(1, OptionalInt.of(Math.max(1, 2 * circuit.depth())));
+    schedule = choices.schedule(1, () -> OptionalInt.of(Math.max(1, 2 * circuit.depth())));
     convergence = new Convergence(circuit, schedule);
     errors = tensorForEachNode();
     residual = kernels.tensor();
@@ -65,7 +65,7 @@ public final class Wave extends Relaxation {
         node.setError(errors.get(i)); // Πᵢεᵢ ← Σⱼ Jⱼᵢᵀ Πⱼεⱼ
       }
       if (!node.isAtRest()) {
-        node.deriveValue(); // xᵢ ← μᵢ + εᵢ
+        node.moveTo(node.prediction(), node.error()); // xᵢ ← μᵢ + εᵢ
       }
     }
   }

@@ -1,7 +1,11 @@
 package org.dl4jpc.optim.internal.inference;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.List;
+import java.util.stream.IntStream;
 import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.ValueNode;
 
 /**
  * Z-IL: strict steps at η = 1, with each layer's gradient taken at the step when the error reaches
@@ -22,30 +26,52 @@ public final class ZeroDivergence extends Relaxation {
 
   @Override
   public Outcome relax(Episode episode) {
-    for (int step = 1; step <= circuit.depth(); step++) {
-      circuit.sendErrors(step - 1);
-      circuit.writeGradients(step - 1);
+    int steps = 0;
+    for (int level = 1; level <= circuit.topLevel(); level++) {
+      circuit.sendErrors(level - 1);
+      circuit.writeGradients(level - 1);
       for (Move move : moves) {
-        if (move.node.level() == step) {
+        if (move.node.level() == level && !move.node.predictsItself()) {
           move.takeSlope();
         } else {
           move.begin();
         }
       }
       Strict.moveValues(circuit, moves, 1);
-      episode.stepDone(step);
+      for (int time = 0; time < timesAt(level); time++) {
+        if (time > 0) {
+          circuit.sendErrors(level);
+        }
+        moveFrontThroughTime(level);
+        episode.stepDone(++steps);
+      }
     }
-    return new Outcome(circuit.depth(), () -> true);
+    return new Outcome(steps, () -> true);
+  }
+
+  /** A time's move could change only the predictions behind the front, so it is left out. */
+  private void moveFrontThroughTime(int level) {
+    for (ValueNode node : circuit.nodesAt(level)) {
+      if (node.predictsItself()) {
+        node.blendSignal(0, 1, requireNonNull(node.feedback()));
+      }
+    }
+  }
+
+  private int timesAt(int level) {
+    return circuit.nodesAt(level).stream().mapToInt(ValueNode::times).max().orElse(1);
   }
 
   @Override
   public void writeGradients() {
-    circuit.writeGradients(circuit.depth());
+    circuit.writeGradients(circuit.topLevel());
   }
 
   @Override
   public String describe() {
-    return "rate 1, " + circuit.depth() + " steps";
+    return "rate 1, "
+        + IntStream.rangeClosed(1, circuit.topLevel()).map(this::timesAt).sum()
+        + " steps";
   }
 
   @Override

@@ -40,7 +40,7 @@ record Engine(
           new Circuit(
               network,
               Set.of(),
-              network.recipe().blockNodes(),
+              network.recipe().nodes(),
               KernelChoice.forType(flatGradient.dataType()));
       Relaxation relaxation = network.recipe().relaxation(circuit);
       Admission.check(network, network.usesTruncatedBptt(), circuit.topology(), relaxation);

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.Serializable;
 import org.deeplearning4j.nn.api.Model;
 import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.NodeChoice;
 import org.dl4jpc.optim.internal.inference.Relaxation;
 
 /** A network's settings, as the floors below the optimizer see them. */
@@ -12,8 +13,7 @@ public interface Recipe extends Serializable {
   /** The training rule for a circuit. Throws if the rule cannot train that model. */
   Relaxation relaxation(Circuit circuit);
 
-  /** Whether value nodes go by blocks. */
-  boolean blockNodes();
+  NodeChoice nodes();
 
   /** Saves a network together with these settings. */
   void save(Model network, File file, boolean withUpdater) throws IOException;

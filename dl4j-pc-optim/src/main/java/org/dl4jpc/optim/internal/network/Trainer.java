@@ -110,6 +110,11 @@ public final class Trainer {
       GuardedRun.Result run = batch.run();
       double loss = now.circuit().readout().score();
       now.signals().afterInference(run.outcome(), loss);
+      if (now.circuit().hasTimeNodes() && now.relaxation().reach() < now.circuit().depth()) {
+        warnOnce(
+            "steps is %d, and with timeNodes an error crosses one time a step, so none gets through a whole series. Raise steps to the depth in PcNetworks.summary, or leave it unset."
+                .formatted(now.relaxation().reach()));
+      }
       if (purpose != Purpose.UPDATE) {
         batch.undo();
       } else if (now.relaxation().updatesWeights()) {

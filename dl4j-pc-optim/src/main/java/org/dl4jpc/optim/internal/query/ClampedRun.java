@@ -115,7 +115,7 @@ public final class ClampedRun {
           new Circuit(
               network,
               purpose.freeInputs(),
-              network.recipe().blockNodes(),
+              network.recipe().nodes(),
               KernelChoice.forType(network.params().dataType()));
       Relaxation rule = purpose.method().on(circuit);
       machine =

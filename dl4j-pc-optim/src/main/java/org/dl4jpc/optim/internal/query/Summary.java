@@ -24,12 +24,12 @@ public final class Summary {
     for (int place = 0; place < topology.parts().size(); place++) {
       Part part = topology.parts().get(place);
       boolean node = topology.isNode(place);
-      if (part.kind() != Part.Kind.INPUT) {
+      if (part.kind() != Part.Kind.INPUT && part.kind() != Part.Kind.VIEW) {
         rows.add(
             List.of(
                 part.name(),
                 part.type(),
-                node ? "yes" : "-",
+                !node ? "-" : part.link() == null ? "yes" : "each time",
                 node ? String.valueOf(topology.distance(place)) : "-",
                 node ? String.valueOf(topology.level(place)) : "-",
                 circuit.readout().isTuned(place) ? "tuned" : "general"));

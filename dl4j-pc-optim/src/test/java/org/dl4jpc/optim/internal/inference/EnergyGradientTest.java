@@ -5,6 +5,7 @@ import static org.dl4jpc.optim.testing.Batches.mixedData;
 import static org.dl4jpc.optim.testing.Batches.multi;
 import static org.dl4jpc.optim.testing.Batches.noise;
 import static org.dl4jpc.optim.testing.Batches.rows;
+import static org.dl4jpc.optim.testing.Batches.series;
 import static org.dl4jpc.optim.testing.Batches.shares;
 import static org.dl4jpc.optim.testing.Checks.assertClose;
 import static org.dl4jpc.optim.testing.Checks.finiteDifferences;
@@ -15,6 +16,7 @@ import static org.dl4jpc.optim.testing.Nets.dense;
 import static org.dl4jpc.optim.testing.Nets.mixed;
 import static org.dl4jpc.optim.testing.Nets.noisyMlp;
 import static org.dl4jpc.optim.testing.Nets.softmax;
+import static org.dl4jpc.optim.testing.Nets.softmaxSeries;
 
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -27,6 +29,7 @@ import org.deeplearning4j.nn.conf.WorkspaceMode;
 import org.deeplearning4j.nn.conf.distribution.NormalDistribution;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
+import org.deeplearning4j.nn.conf.layers.GravesLSTM;
 import org.deeplearning4j.nn.conf.weightnoise.WeightNoise;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.LatentLayer;
@@ -52,13 +55,18 @@ import org.nd4j.linalg.factory.Nd4j;
 class EnergyGradientTest {
   private static final double OUTPUT_VARIANCE = 3;
 
-  private record Subject(String name, Supplier<Model> model, MultiDataSet data) {
+  private record Subject(String name, Supplier<Model> model, MultiDataSet data, boolean timeNodes) {
+    Subject(String name, Supplier<Model> model, MultiDataSet data) {
+      this(name, model, data, false);
+    }
+
     @Override
     public String toString() {
       return name;
     }
   }
 
+  @SuppressWarnings("deprecation") // GravesLSTM.
   static Stream<Subject> subjects() {
     InputType four = InputType.feedForward(4);
     MultiDataSet data = rows(1).toMultiDataSet();
@@ -79,6 +87,17 @@ class EnergyGradientTest {
             "dropout and weight noise",
             () -> noisyMlp(base().weightNoise(new WeightNoise(new NormalDistribution(0, 0.1)))),
             data),
+        new Subject("nodes at each time", () -> mixed(base()), mixedData(1), true),
+        new Subject(
+            "peepholes at each time",
+            () ->
+                chain(
+                    base(),
+                    InputType.recurrent(4),
+                    new GravesLSTM.Builder().nOut(2).build(),
+                    softmaxSeries(3)),
+            series(1, 3).toMultiDataSet(),
+            true),
         new Subject("fixed precision", () -> precise.apply(Precision.fixed(2.5)), data),
         new Subject("precision for each unit", () -> precise.apply(Precision.perUnit(0.2)), data),
         new Subject("full precision", () -> precise.apply(Precision.full(0.2)), data),
@@ -141,7 +160,12 @@ class EnergyGradientTest {
   @MethodSource("subjects")
   void valueAndWeightGradientsAreThoseOfTheEnergy(Subject chosen) {
     subject = chosen;
-    PcNetwork network = (PcNetwork) rule(Rule.STRICT).build().wrapModel(subject.model().get());
+    PcNetwork network =
+        (PcNetwork)
+            rule(Rule.STRICT)
+                .timeNodes(subject.timeNodes())
+                .build()
+                .wrapModel(subject.model().get());
     network.params().addi(noise(3, network.params().shape()).muli(0.1));
     circuit = network.trainer().circuit();
     circuit.setOutputVariance(OUTPUT_VARIANCE);

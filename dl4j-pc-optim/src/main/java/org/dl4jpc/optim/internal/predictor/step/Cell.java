@@ -12,14 +12,20 @@ public interface Cell {
   /** DL4J's names for its state, the output first. */
   List<String> stateKeys();
 
-  /** Starts a pass over a series. Each state is a series that begins one time earlier. */
-  void begin(List<Series> states, boolean differentiated);
+  /**
+   * Starts a pass over a series. Each state is a series that begins one time earlier. A time reads
+   * the states and writes the results, which may be the same series.
+   */
+  void begin(List<Series> states, List<Series> results, boolean differentiated);
 
-  /** Sets the states after a time. The sums may be overwritten, and a null mask is all ones. */
+  /** Sets the results after a time. The sums may be overwritten, and a null mask is all ones. */
   void forward(int time, Tensor sums, @Nullable Tensor mask);
 
-  /** Turns the output's error into those of the sums. The times come last to first. */
-  void back(int time, Tensor error, Tensor sumErrors);
+  /**
+   * Turns the errors of a time's results into those of its sums. Each but the output's becomes that
+   * of the state before.
+   */
+  void back(int time, List<Tensor> errors, Tensor sumErrors);
 
   /** Writes the gradient of any weights of its own, given the errors of all sums by unit. */
   default void learn(Tensor sumErrors, Tensor spare) {}

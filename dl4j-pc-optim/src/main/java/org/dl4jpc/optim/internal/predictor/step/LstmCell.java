@@ -30,7 +30,7 @@ public final class LstmCell implements Cell {
   private final Series factors;
   private final Series spreadPeepholes;
   private final Tensor squashed;
-  private final Tensor memoryError;
+  private List<Series> results = List.of();
   private List<Series> states = List.of();
   private boolean differentiated;
 
@@ -47,7 +47,6 @@ public final class LstmCell implements Cell {
     factors = new Series(kernels);
     spreadPeepholes = new Series(kernels);
     squashed = kernels.tensor();
-    memoryError = kernels.tensor();
   }
 
   @Override
@@ -61,7 +60,8 @@ public final class LstmCell implements Cell {
   }
 
   @Override
-  public void begin(List<Series> newStates, boolean willDifferentiate) {
+  public void begin(List<Series> newStates, List<Series> newResults, boolean willDifferentiate) {
+    results = newResults;
     states = newStates;
     differentiated = willDifferentiate;
     int units = memories().units();
@@ -91,8 +91,8 @@ public final class LstmCell implements Cell {
   @Override
   public void forward(int time, Tensor sums, @Nullable Tensor mask) {
     Tensor before = memories().at(time);
-    Tensor memory = memories().at(time + 1);
-    Tensor output = states.get(0).at(time + 1);
+    Tensor memory = results.get(1).at(time + 1);
+    Tensor output = results.get(0).at(time + 1);
     Tensor candidate = gate(sums, CANDIDATE);
     kernels.activate(function, candidate, null, candidate, factor(time, CANDIDATE));
     kernels.multiply(open(time, sums, FORGET, before), before, memory);
@@ -133,7 +133,7 @@ public final class LstmCell implements Cell {
     scale(time, EMIT, squashed);
     if (mask != null) {
       kernels.activate(
-          function, memories().at(time + 1), null, squashed, factor(time, INTO_MEMORY));
+          function, results.get(1).at(time + 1), null, squashed, factor(time, INTO_MEMORY));
     }
     scale(time, INTO_MEMORY, gate(gates, EMIT));
     peep(EMIT, factor(time, EMIT), factor(time, INTO_MEMORY));
@@ -151,24 +151,23 @@ public final class LstmCell implements Cell {
   }
 
   @Override
-  public void back(int time, Tensor error, Tensor sumErrors) {
-    if (time == memories().times() - 2) {
-      kernels.multiply(error, factor(time, INTO_MEMORY), memoryError);
-    } else {
-      kernels.multiply(memoryError, factor(time + 1, CARRY), memoryError);
-      kernels.addProduct(error, factor(time, INTO_MEMORY), memoryError);
-    }
+  public void back(int time, List<Tensor> errors, Tensor sumErrors) {
+    Tensor error = errors.get(0);
+    Tensor memoryError = errors.get(1);
+    kernels.addProduct(error, factor(time, INTO_MEMORY), memoryError);
     for (int gate = 0; gate < GATES; gate++) {
       kernels.multiply(
           gate == EMIT ? error : memoryError, factor(time, gate), gate(sumErrors, gate));
     }
+    kernels.multiply(memoryError, factor(time, CARRY), memoryError);
   }
 
   @Override
   public void learn(Tensor sumErrors, Tensor spare) {
     int units = memories().units();
     for (int gate = FORGET; peepholes != null && gate < GATES; gate++) {
-      memories().copyTo(gate == EMIT ? 1 : 0, spare.resize(sumErrors.columns(), units), kernels);
+      (gate == EMIT ? results.get(1) : memories())
+          .copyTo(gate == EMIT ? 1 : 0, spare.resize(sumErrors.columns(), units), kernels);
       kernels.sumRows(
           gate(sumErrors, gate), spare, peepholes.gradient().part((gate - 1) * units, units, 1));
     }

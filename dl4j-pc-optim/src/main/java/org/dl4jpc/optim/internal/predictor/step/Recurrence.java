@@ -21,12 +21,14 @@ import org.nd4j.linalg.factory.Nd4j;
 public final class Recurrence implements Step {
   private final RecurrentLayer layer;
   private final Cell cell;
+  private final Passage passage;
   private final Weights inputWeights;
   private final Weights recurrent;
   private final Weights bias;
   private final Spares spares;
   private final Kernels kernels;
   private final List<Series> states;
+  private final List<Tensor> carried;
   private final Series sums;
   private final Series mask;
   private final Series errors;
@@ -37,6 +39,7 @@ public final class Recurrence implements Step {
   private @Nullable Tensor input;
   private @Nullable Pass pass;
   private Map<String, INDArray> start = Map.of();
+  private List<Series> results = List.of();
   private boolean masked;
   private boolean first;
 
@@ -44,18 +47,21 @@ public final class Recurrence implements Step {
   public Recurrence(
       RecurrentLayer layer,
       Cell cell,
+      Passage passage,
       Weights inputWeights,
       Weights recurrent,
       Weights bias,
       Spares spares) {
     this.layer = layer;
     this.cell = cell;
+    this.passage = passage;
     this.inputWeights = inputWeights;
     this.recurrent = recurrent.rows(0, inputWeights.rows());
     this.bias = bias;
     this.spares = spares;
     kernels = spares.kernels();
     states = cell.stateKeys().stream().map(key -> new Series(kernels)).toList();
+    carried = states.stream().map(state -> kernels.tensor()).toList();
     sums = new Series(kernels);
     mask = new Series(kernels);
     errors = new Series(kernels);
@@ -80,7 +86,9 @@ public final class Recurrence implements Step {
       mask.resize((int) shape[2], units, (int) shape[0]);
       Masks.spread(present, mask.times(), mask.all(), spares);
     }
-    return fits && masked == (present != null) ? Shapes.with(shape, 1, units) : null;
+    return fits && masked == (present != null)
+        ? Shapes.with(shape, 1, passage.shown(cell) * units)
+        : null;
   }
 
   @Override
@@ -98,7 +106,11 @@ public final class Recurrence implements Step {
     // predictions match that. Moving ones need the true Jacobian, or they would not descend F.
     boolean twice = !start.isEmpty() && !now.moving();
     run(start, now.differentiated() && !twice);
-    states.get(0).copyTo(1, out.resize(Shapes.with(x.shape(), 1, recurrent.columns())), kernels);
+    int units = recurrent.columns();
+    out.resize(Shapes.with(x.shape(), 1, passage.shown(cell) * units));
+    for (int i = 0; i < passage.shown(cell); i++) {
+      results.get(i).copyTo(1, out.part(i * units * out.columns(), units, out.columns()), kernels);
+    }
     if (first && now.storedState()) {
       storeState();
     }
@@ -119,7 +131,8 @@ public final class Recurrence implements Step {
         kernels.load(state, states.get(i).at(0));
       }
     }
-    cell.begin(states, differentiated);
+    results = passage.begin(states);
+    cell.begin(states, results, differentiated);
     for (int time = 0; time < sums.times(); time++) {
       Tensor present = sums.at(time);
       if (time > 0 || !from.isEmpty()) {
@@ -130,6 +143,7 @@ public final class Recurrence implements Step {
             present.asMatrix());
       }
       cell.forward(time, present, masked ? mask.at(time) : null);
+      passage.passOn(time);
     }
   }
 
@@ -154,17 +168,15 @@ public final class Recurrence implements Step {
 
   private void backThroughTime(Tensor error) {
     errors.copyFrom(error, kernels);
+    carried.forEach(each -> kernels.zero(each.resize(error.examples(), recurrent.columns())));
     for (int time = sums.times() - 1; time >= 0; time--) {
-      Tensor present = errors.at(time);
       if (time < sums.times() - 1) {
-        kernels.product(
-            recurrent.values().asMatrix().transpose(),
-            sums.at(time + 1).asMatrix(),
-            true,
-            present.asMatrix());
+        kernels.product(recurrent.values(), true, sums.at(time + 1), false, carried.get(0));
       }
-      cell.back(time, present, sums.at(time));
+      passage.join(time, errors.at(time), carried);
+      cell.back(time, carried, sums.at(time));
     }
+    passage.sentBack();
     sums.copyTo(0, sumsByUnit, kernels);
   }
 
@@ -179,7 +191,9 @@ public final class Recurrence implements Step {
       backThroughTime(error);
     }
     Tensor earlier = spares.take();
-    states.get(0).copyTo(0, earlier.resizeLike(error), kernels);
+    states
+        .get(0)
+        .copyTo(0, earlier.resize(Shapes.with(error.shape(), 1, recurrent.columns())), kernels);
     kernels.product(sumsByUnit, false, earlier, true, recurrent.gradient());
     kernels.product(sumsByUnit, false, requireNonNull(input), true, inputWeights.gradient());
     kernels.sumRows(sumsByUnit, null, bias.gradient());

@@ -11,7 +11,7 @@ public final class SimpleCell implements Cell {
   private final IActivation function;
   private final Kernels kernels;
   private final Series slopes;
-  private List<Series> states = List.of();
+  private List<Series> results = List.of();
 
   public SimpleCell(IActivation function, Kernels kernels) {
     this.function = function;
@@ -30,15 +30,15 @@ public final class SimpleCell implements Cell {
   }
 
   @Override
-  public void begin(List<Series> newStates, boolean differentiated) {
-    states = newStates;
-    Series outputs = states.get(0);
+  public void begin(List<Series> states, List<Series> newResults, boolean differentiated) {
+    results = newResults;
+    Series outputs = results.get(0);
     slopes.resize(outputs.times() - 1, outputs.units(), outputs.examples());
   }
 
   @Override
   public void forward(int time, Tensor sums, @Nullable Tensor mask) {
-    Tensor output = states.get(0).at(time + 1);
+    Tensor output = results.get(0).at(time + 1);
     Tensor slope = slopes.at(time);
     kernels.activate(function, sums, null, output, slope);
     if (mask != null) {
@@ -48,7 +48,7 @@ public final class SimpleCell implements Cell {
   }
 
   @Override
-  public void back(int time, Tensor error, Tensor sumErrors) {
-    kernels.multiply(error, slopes.at(time), sumErrors);
+  public void back(int time, List<Tensor> errors, Tensor sumErrors) {
+    kernels.multiply(errors.get(0), slopes.at(time), sumErrors);
   }
 }

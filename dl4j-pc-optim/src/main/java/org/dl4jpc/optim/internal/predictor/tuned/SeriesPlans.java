@@ -18,7 +18,9 @@ import org.deeplearning4j.nn.conf.layers.recurrent.SimpleRnn;
 import org.deeplearning4j.nn.layers.recurrent.BidirectionalLayer;
 import org.deeplearning4j.nn.params.BidirectionalParamInitializer;
 import org.deeplearning4j.nn.params.LSTMParamInitializer;
+import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.TimeLink;
 import org.dl4jpc.optim.internal.predictor.step.Attention;
 import org.dl4jpc.optim.internal.predictor.step.Cell;
 import org.dl4jpc.optim.internal.predictor.step.Concatenation;
@@ -27,7 +29,9 @@ import org.dl4jpc.optim.internal.predictor.step.Fork;
 import org.dl4jpc.optim.internal.predictor.step.Join;
 import org.dl4jpc.optim.internal.predictor.step.LastStep;
 import org.dl4jpc.optim.internal.predictor.step.LstmCell;
+import org.dl4jpc.optim.internal.predictor.step.NodePassage;
 import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
+import org.dl4jpc.optim.internal.predictor.step.Passage;
 import org.dl4jpc.optim.internal.predictor.step.Rearrange;
 import org.dl4jpc.optim.internal.predictor.step.Recurrence;
 import org.dl4jpc.optim.internal.predictor.step.SimpleCell;
@@ -39,16 +43,16 @@ import org.nd4j.linalg.activations.IActivation;
 final class SeriesPlans {
   private static final String RECURRENT_KEY = LSTMParamInitializer.RECURRENT_WEIGHT_KEY;
 
+  @SuppressWarnings("deprecation") // GravesLSTM, which many models still have.
+  private static final List<Class<? extends BaseRecurrentLayer>> CELLS =
+      List.of(LSTM.class, GravesLSTM.class, SimpleRnn.class);
+
   private SeriesPlans() {}
 
-  @SuppressWarnings("deprecation") // GravesLSTM, which many models still have.
   static void addTo(Coverage coverage) {
-    coverage.add(
-        LSTM.class, (plan, layer, conf) -> lstm(plan, layer, conf, conf.getGateActivationFn()));
-    coverage.add(
-        GravesLSTM.class,
-        (plan, layer, conf) -> lstm(plan, layer, conf, conf.getGateActivationFn()));
-    coverage.add(SimpleRnn.class, SeriesPlans::simple);
+    for (Class<? extends BaseRecurrentLayer> type : CELLS) {
+      coverage.add(type, SeriesPlans::recurrent);
+    }
     coverage.add(
         Bidirectional.class, (plan, layer, conf) -> bidirectional(plan, layer, conf, coverage));
     coverage.add(SelfAttentionLayer.class, SeriesPlans::attention);
@@ -58,47 +62,80 @@ final class SeriesPlans {
     return Plan.matrix(layer, RECURRENT_KEY, layer.getParam(RECURRENT_KEY).size(1));
   }
 
-  private static @Nullable Plan lstm(
-      Plan plan, Layer layer, BaseRecurrentLayer conf, IActivation gates) {
-    return Nonlinearity.covers(gates)
-        ? recurrent(
-            plan,
-            layer,
-            conf,
-            new LstmCell(conf.getActivationFn(), gates, recurrentWeights(layer), plan.kernels))
+  @SuppressWarnings("deprecation")
+  private static @Nullable Cell cellOf(Layer layer, BaseRecurrentLayer conf, Kernels kernels) {
+    IActivation function = conf.getActivationFn();
+    if (conf instanceof SimpleRnn simple) {
+      return simple.hasLayerNorm() || !Nonlinearity.covers(function)
+          ? null
+          : new SimpleCell(function, kernels);
+    }
+    IActivation gates =
+        conf instanceof LSTM plain
+            ? plain.getGateActivationFn()
+            : ((GravesLSTM) conf).getGateActivationFn();
+    return Nonlinearity.covers(function) && Nonlinearity.covers(gates)
+        ? new LstmCell(function, gates, recurrentWeights(layer), kernels)
         : null;
   }
 
-  /** With the features last, DL4J stores another slice than the last time's. */
-  private static @Nullable Plan simple(Plan plan, Layer layer, SimpleRnn conf) {
-    plan.onlyIf((shape, pass) -> !pass.storedState() || !Layers.hasFeaturesLast(layer));
-    return conf.hasLayerNorm()
+  private static @Nullable Plan recurrent(Plan plan, Layer layer, BaseRecurrentLayer conf) {
+    return states(plan, layer, conf, Passage.direct(plan.kernels)) == null
         ? null
-        : recurrent(plan, layer, conf, new SimpleCell(conf.getActivationFn(), plan.kernels));
+        : inOwnFormat(plan, layer);
   }
 
-  /** With the features last, DL4J's dropout is not the same forward and back. */
-  private static @Nullable Plan recurrent(
-      Plan plan, Layer layer, BaseRecurrentLayer conf, Cell cell) {
+  /**
+   * With the features last, DL4J's dropout is not the same forward and back, and a SimpleRnn stores
+   * another slice than the last time's.
+   */
+  private static @Nullable Plan states(
+      Plan plan, Layer layer, BaseRecurrentLayer conf, Passage passage) {
+    Cell cell = cellOf(layer, conf, plan.kernels);
+    if (cell == null) {
+      return null;
+    }
     boolean last = Layers.hasFeaturesLast(layer);
     Weights input = Plan.matrix(layer, WEIGHT_KEY, cell.gates() * conf.getNOut());
-    return !Nonlinearity.covers(conf.getActivationFn())
-        ? null
-        : plan.ofRank(3)
-            .onlyIf((shape, pass) -> !last || !pass.training() || Layers.isQuiet(layer))
-            .dropout(layer, USUAL)
-            .channelsFirst(last)
-            .then(
-                new Recurrence(
-                    (RecurrentLayer) layer,
-                    cell,
-                    input,
-                    recurrentWeights(layer),
-                    Plan.vector(layer, BIAS_KEY),
-                    plan.spares))
-            .channelsBack(last)
-            .gradientOf(layer, WEIGHT_KEY, RECURRENT_KEY, BIAS_KEY)
-            .ordered((x, result) -> last ? 'c' : 'f');
+    return plan.ofRank(3)
+        .onlyIf((shape, pass) -> !last || !pass.training() || Layers.isQuiet(layer))
+        .onlyIf((shape, pass) -> !last || !pass.storedState() || !(conf instanceof SimpleRnn))
+        .dropout(layer, USUAL)
+        .channelsFirst(last)
+        .then(
+            new Recurrence(
+                (RecurrentLayer) layer,
+                cell,
+                passage,
+                input,
+                recurrentWeights(layer),
+                Plan.vector(layer, BIAS_KEY),
+                plan.spares))
+        .gradientOf(layer, WEIGHT_KEY, RECURRENT_KEY, BIAS_KEY);
+  }
+
+  private static Plan inOwnFormat(Plan plan, Layer layer) {
+    boolean last = Layers.hasFeaturesLast(layer);
+    return plan.channelsBack(last).ordered((x, result) -> last ? 'c' : 'f');
+  }
+
+  /** The plans that predict all of a recurrent layer's states, with a value node at each time. */
+  static Coverage statesOver(TimeLink link) {
+    Coverage coverage = new Coverage();
+    for (Class<? extends BaseRecurrentLayer> type : CELLS) {
+      coverage.add(
+          type,
+          (plan, layer, conf) -> states(plan, layer, conf, new NodePassage(link, plan.kernels)));
+    }
+    return coverage;
+  }
+
+  /** Goes on from those states to what the layer gives. */
+  static Plan outputOfStates(Plan plan, Layer layer) {
+    BaseRecurrentLayer conf = (BaseRecurrentLayer) layer.conf().getLayer();
+    int memories = conf instanceof SimpleRnn ? 0 : (int) conf.getNOut();
+    return inOwnFormat(
+        plan.then(Rearrange.padding(3, 1, new int[] {0, -memories}, plan.kernels)), layer);
   }
 
   /** The backward layer has its mask reversed already. */

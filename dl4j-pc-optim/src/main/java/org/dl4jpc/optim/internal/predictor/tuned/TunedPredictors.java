@@ -18,6 +18,7 @@ import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.predictor.Fields;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.Target;
+import org.dl4jpc.optim.internal.predictor.TimeLink;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.dl4jpc.optim.internal.predictor.loss.Loss;
 import org.dl4jpc.optim.internal.predictor.loss.Losses;
@@ -62,6 +63,23 @@ public final class TunedPredictors {
     Layer series = Layers.unwrapOnce(layer);
     Plan inside = HIDDEN.plan(series, spares);
     return inside == null ? null : SeriesPlans.lastStep(inside, series);
+  }
+
+  /** One that predicts the states of a recurrent layer, where each time has a value node. */
+  public @Nullable TunedPredictor forStates(Layer layer, TimeLink link) {
+    Plan plan =
+        SeriesPlans.statesOver(link)
+            .plan(
+                layer.getClass() == LastTimeStepLayer.class ? Layers.unwrapOnce(layer) : layer,
+                spares);
+    return plan == null ? null : new PlanPredictor(plan);
+  }
+
+  /** One that makes the layer's output of those states. */
+  public TunedPredictor forOutputOfStates(Layer layer) {
+    Layer series = Layers.unwrapOnce(layer);
+    Plan plan = SeriesPlans.outputOfStates(new Plan(spares), series);
+    return new PlanPredictor(series == layer ? plan : SeriesPlans.lastStep(plan, series));
   }
 
   /**
