@@ -6,6 +6,7 @@ import org.deeplearning4j.exception.DL4JInvalidConfigException;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.ParamInitializer;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.deeplearning4j.nn.conf.memory.LayerMemoryReport;
@@ -98,6 +99,17 @@ public abstract class CustomLayer extends FeedForwardLayer {
   /** Names the layer in a message. */
   final String label() {
     return LayerNames.label(this);
+  }
+
+  /** The input type of a layer that reads series. */
+  final InputType.InputTypeRecurrent series(InputType inputType) {
+    if (inputType instanceof InputType.InputTypeRecurrent series
+        && series.getFormat() == RNNFormat.NCW) {
+      return series;
+    }
+    throw new DL4JInvalidConfigException(
+        "%s got the input type %s. Give InputType.recurrent(size), in NCW order."
+            .formatted(label(), inputType));
   }
 
   /** An nIn × nOut matrix that starts from the layer's weight initialisation. */

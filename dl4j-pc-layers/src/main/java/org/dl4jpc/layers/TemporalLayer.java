@@ -6,7 +6,6 @@ import org.deeplearning4j.exception.DL4JInvalidConfigException;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.InputPreProcessor;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
-import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.dl4jpc.layers.internal.runtime.CustomRuntime;
@@ -112,16 +111,6 @@ public final class TemporalLayer extends CustomLayer {
   @Override
   public @Nullable InputPreProcessor getPreProcessorForInputType(InputType inputType) {
     return null;
-  }
-
-  private InputType.InputTypeRecurrent series(InputType inputType) {
-    if (inputType instanceof InputType.InputTypeRecurrent series
-        && series.getFormat() == RNNFormat.NCW) {
-      return series;
-    }
-    throw new DL4JInvalidConfigException(
-        "%s got the input type %s. Give InputType.recurrent(size), in NCW order."
-            .formatted(label(), inputType));
   }
 
   @Override

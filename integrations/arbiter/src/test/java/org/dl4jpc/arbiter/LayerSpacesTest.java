@@ -13,6 +13,7 @@ import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.LateralLayer;
 import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.PredNetLayer;
 import org.dl4jpc.layers.Prior;
 import org.dl4jpc.layers.RelaxedDenseLayer;
 import org.dl4jpc.layers.SelfPredictionLayer;
@@ -77,6 +78,12 @@ class LayerSpacesTest {
             .precision(Precision.perUnit())
             .hasBias(false)
             .build());
+    assertSpans(
+        new PredNetLayerSpace.Builder(4, 8, 1)
+            .levels(either(new int[] {4, 8}, new int[] {3}))
+            .build(),
+        new PredNetLayer.Builder(4, 8, 1).build(),
+        new PredNetLayer.Builder(4, 8, 1).levels(3).build());
     assertSpans(
         new LateralLayerSpace.Builder().penalty(either(1.0, 50.0)).build(),
         new LateralLayer.Builder().build(),

@@ -10,6 +10,7 @@ import org.deeplearning4j.nn.gradient.DefaultGradient;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.layers.BaseLayer;
 import org.dl4jpc.layers.internal.PcAware;
+import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -69,5 +70,20 @@ public abstract class CustomRuntime<C extends FeedForwardLayer> extends BaseLaye
               .formatted(label(), rank, layerConf().getNIn(), Arrays.toString(input.shape())));
     }
     return input.castTo(dataType);
+  }
+
+  /** For a layer that reads series. */
+  protected final void checkSeries(INDArray series, @Nullable INDArray mask) {
+    if (series.rank() != 3 || series.size(1) != layerConf().getNIn()) {
+      throw new DL4JInvalidInputException(
+          "%s got a series of shape %s. Give [examples, %d, time]."
+              .formatted(label(), Arrays.toString(series.shape()), layerConf().getNIn()));
+    }
+    long[] maskShape = {series.size(0), series.size(2)};
+    if (mask != null && !Arrays.equals(mask.shape(), maskShape)) {
+      throw new DL4JInvalidInputException(
+          "%s got a mask of shape %s. Give %s: examples by time."
+              .formatted(label(), Arrays.toString(mask.shape()), Arrays.toString(maskShape)));
+    }
   }
 }

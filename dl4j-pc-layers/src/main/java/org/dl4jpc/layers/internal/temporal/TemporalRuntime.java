@@ -1,7 +1,5 @@
 package org.dl4jpc.layers.internal.temporal;
 
-import java.util.Arrays;
-import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.workspace.ArrayType;
@@ -66,7 +64,7 @@ public final class TemporalRuntime extends ScoredRuntime<TemporalLayer> {
   }
 
   private Filtered filter(INDArray series, @Nullable INDArray mask) {
-    checkShapes(series, mask);
+    checkSeries(series, mask);
     TemporalLayer layer = layerConf();
     int examples = (int) series.size(0);
     int length = (int) series.size(2);
@@ -107,19 +105,5 @@ public final class TemporalRuntime extends ScoredRuntime<TemporalLayer> {
         .reshape('c', examples, -1, rows.numCols)
         .permute(0, 2, 1)
         .dup('c');
-  }
-
-  private void checkShapes(INDArray series, @Nullable INDArray mask) {
-    if (series.rank() != 3 || series.size(1) != layerConf().getNIn()) {
-      throw new DL4JInvalidInputException(
-          "%s got a series of shape %s. Give [examples, %d, time]."
-              .formatted(label(), Arrays.toString(series.shape()), layerConf().getNIn()));
-    }
-    long[] maskShape = {series.size(0), series.size(2)};
-    if (mask != null && !Arrays.equals(mask.shape(), maskShape)) {
-      throw new DL4JInvalidInputException(
-          "%s got a mask of shape %s. Give %s: examples by time."
-              .formatted(label(), Arrays.toString(mask.shape()), Arrays.toString(maskShape)));
-    }
   }
 }

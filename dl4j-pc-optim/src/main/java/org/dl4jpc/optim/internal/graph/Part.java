@@ -19,6 +19,7 @@ import org.deeplearning4j.nn.graph.vertex.impl.FrozenVertex;
 import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.LateralLayer;
 import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.PredNetLayer;
 import org.dl4jpc.layers.SelfPredictionLayer;
 import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.layers.ValueLayer;
@@ -146,6 +147,7 @@ public record Part(
         || learnsPrecision()
         || learnsAlone()
         || predictsItsInput()
+        || (kind == Kind.OUTPUT && is(PredNetLayer.class))
         || is(CenterLossOutputLayer.class)
         || is(Yolo2OutputLayer.class);
   }

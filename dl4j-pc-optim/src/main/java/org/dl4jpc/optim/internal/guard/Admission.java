@@ -7,6 +7,7 @@ import org.deeplearning4j.nn.conf.layers.GravesBidirectionalLSTM;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.layers.recurrent.BidirectionalLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.layers.PredNetLayer;
 import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
@@ -97,7 +98,8 @@ public final class Admission {
     if (truncated
         && (part.owner() instanceof BidirectionalLayer
             || part.is(GravesBidirectionalLSTM.class)
-            || part.is(TemporalLayer.class))) {
+            || part.is(TemporalLayer.class)
+            || part.is(PredNetLayer.class))) {
       throw part.refusal(
           "cannot carry its state between the segments of truncated BPTT. Use"
               + " BackpropType.Standard");
