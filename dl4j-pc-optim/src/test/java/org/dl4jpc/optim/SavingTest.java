@@ -31,6 +31,7 @@ import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.inputs.InputType;
+import org.deeplearning4j.nn.conf.layers.LSTM;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
@@ -38,21 +39,26 @@ import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.LateralLayer;
 import org.dl4jpc.layers.Precision;
+import org.dl4jpc.layers.PredNetLayer;
 import org.dl4jpc.layers.Prior;
 import org.dl4jpc.layers.RelaxedDenseLayer;
+import org.dl4jpc.layers.SelfPredictionLayer;
 import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.layers.ValueLayer;
+import org.dl4jpc.layers.Wiring;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.dataset.api.preprocessor.ImagePreProcessingScaler;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.schedule.ExponentialSchedule;
 import org.nd4j.linalg.schedule.ScheduleType;
+import org.nd4j.shade.guava.collect.Iterables;
 
 class SavingTest {
   private static final PcOptimizer OPTIMIZER = rule(Rule.STRICT).steps(4).outputVariance(2).build();
@@ -98,12 +104,40 @@ class SavingTest {
         .toList();
   }
 
+  /** The layers and settings that came with format version 2. */
+  private static List<Model> laterModels() {
+    Wiring ring = Wiring.of(Nd4j.createFromArray(new int[][] {{0, 1, 0}, {0, 0, 1}, {1, 0, 0}}));
+    return List.of(
+        OPTIMIZER.wrap(
+            chain(
+                base(),
+                FOUR,
+                dense(3),
+                new SelfPredictionLayer.Builder()
+                    .wiring(ring)
+                    .precision(Precision.perUnit())
+                    .activation(Activation.TANH)
+                    .hasBias(false)
+                    .build())),
+        OPTIMIZER.toBuilder()
+            .timeNodes(true)
+            .build()
+            .wrap(
+                chain(
+                    base(),
+                    InputType.recurrent(4),
+                    new PredNetLayer.Builder(2, 2, 1).levels(1, 2).build(),
+                    new LSTM.Builder().nOut(2).build(),
+                    softmaxSeries(3))));
+  }
+
   /** Unlike the shared helper, it leaves the random generator to run on. */
   private static void fitTwice(Model model) {
     for (int seed = 1; seed <= 2; seed++) {
       if (model instanceof MultiLayerNetwork chain) {
         chain.fit(
             chain.getLayer(0).conf().getLayer() instanceof TemporalLayer
+                    || chain.getLayer(0).conf().getLayer() instanceof PredNetLayer
                 ? series(seed, 3)
                 : rows(seed));
       } else {
@@ -142,7 +176,7 @@ class SavingTest {
 
   @Test
   void customLayersSurviveJsonYamlAndCloning() {
-    for (Model model : models().subList(2, 5)) {
+    for (Model model : Iterables.concat(models().subList(2, 5), laterModels())) {
       MultiLayerNetwork network = (MultiLayerNetwork) model;
       MultiLayerConfiguration conf = network.getLayerWiseConfigurations();
       for (MultiLayerConfiguration copy :
@@ -277,6 +311,25 @@ class SavingTest {
     assertThat(PcNetworks.optimizerOf(saved)).contains(wave);
     fitTwice(saved);
     assertClose(saved.params(), unbroken.params(), 1e-10);
+  }
+
+  /**
+   * The fixtures hold {@link #laterModels} after two updates. Every later release must open them.
+   */
+  @Test
+  void filesWithTheLayersOfFormatVersionTwoOpenAndTrainOn() throws IOException {
+    List<Model> models = laterModels();
+    for (int i = 0; i < models.size(); i++) {
+      fitTwice(models.get(i));
+
+      fitTwice(models.get(i));
+      Model saved =
+          PcModelSerializer.load(
+              Path.of("src/test/resources/org/dl4jpc/optim/format-2/model-" + i + ".zip"));
+      assertThat(PcNetworks.optimizerOf(saved)).isEqualTo(PcNetworks.optimizerOf(models.get(i)));
+      fitTwice(saved);
+      assertClose(saved.params(), models.get(i).params(), 1e-10);
+    }
   }
 
   @Test
