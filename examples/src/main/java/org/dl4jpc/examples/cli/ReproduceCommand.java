@@ -2,11 +2,17 @@ package org.dl4jpc.examples.cli;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
 import java.util.concurrent.Callable;
 import org.dl4jpc.examples.reproduce.Experiment;
-import org.dl4jpc.examples.reproduce.Lab;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.IModelTransformer;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -16,12 +22,9 @@ import picocli.CommandLine.Parameters;
     sortOptions = false,
     description =
         "Run an experiment, print its figures beside the published ones, and draw its picture.",
-    footer =
-        "%nMNIST, PCX, SHARE, RESIDUAL, DEPTH, DEEP, CIFAR, RELAXED, GENERATIVE, HIERARCHY and"
-            + " LATERAL train on images, and SHAKESPEARE on a text file. Their published figures"
-            + " need --data. The others make their own data.")
+    modelTransformer = ReproduceCommand.Catalogue.class)
 final class ReproduceCommand implements Callable<Integer> {
-  @Parameters(paramLabel = "NAME", description = "${COMPLETION-CANDIDATES}, in any letter case.")
+  @Parameters(paramLabel = "NAME", description = "One of those below, in any letter case.")
   Experiment experiment;
 
   @Option(
@@ -31,6 +34,32 @@ final class ReproduceCommand implements Callable<Integer> {
   Path out = Path.of("out");
 
   @Mixin CommonOptions common;
+
+  /** Lists the experiments by subject, under the options. */
+  static final class Catalogue implements IModelTransformer {
+    @Override
+    public CommandSpec transform(CommandSpec command) {
+      List<String> lines = new ArrayList<>();
+      for (Experiment.Subject subject : Experiment.Subject.values()) {
+        lines.add("%n" + subject.title() + ":");
+        Arrays.stream(Experiment.values())
+            .filter(experiment -> experiment.subject() == subject)
+            .map(
+                experiment ->
+                    "  %-12s %s %s"
+                        .formatted(
+                            experiment.name().toLowerCase(Locale.ROOT),
+                            experiment.data() == Experiment.Data.OWN ? " " : "*",
+                            experiment.summary()))
+            .forEach(lines::add);
+      }
+      lines.add(
+          "%n* Takes --data, which its published figures need: images, or a text file for%n "
+              + " shakespeare. The others make their own data.");
+      command.usageMessage().footer(lines.toArray(String[]::new));
+      return command;
+    }
+  }
 
   @Override
   public Integer call() throws IOException {

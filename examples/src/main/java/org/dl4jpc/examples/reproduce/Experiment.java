@@ -1,45 +1,78 @@
 package org.dl4jpc.examples.reproduce;
 
+import com.google.errorprone.annotations.Immutable;
 import java.io.IOException;
+import org.dl4jpc.examples.reproduce.generative.Association;
+import org.dl4jpc.examples.reproduce.generative.Generative;
+import org.dl4jpc.examples.reproduce.generative.Hierarchy;
+import org.dl4jpc.examples.reproduce.generative.LearnedPrecision;
+import org.dl4jpc.examples.reproduce.lab.Lab;
+import org.dl4jpc.examples.reproduce.learning.Angles;
+import org.dl4jpc.examples.reproduce.learning.Mnist;
+import org.dl4jpc.examples.reproduce.learning.Relaxed;
+import org.dl4jpc.examples.reproduce.time.Kalman;
+import org.dl4jpc.examples.reproduce.training.Cifar;
+import org.dl4jpc.examples.reproduce.training.Defaults;
+import org.dl4jpc.examples.reproduce.training.Depth;
+import org.dl4jpc.examples.reproduce.training.Pcx;
+import org.dl4jpc.examples.reproduce.training.Residual;
+import org.dl4jpc.examples.reproduce.training.Shakespeare;
+import org.dl4jpc.examples.reproduce.training.Share;
+import org.dl4jpc.examples.reproduce.vision.Illusion;
+import org.dl4jpc.examples.reproduce.vision.Lateral;
 
-/** The experiments that {@code examples/run reproduce} knows. */
+/** The experiments that {@code examples/run reproduce} knows, by subject. */
 public enum Experiment {
-  /** Whittington and Bogacz, figure 5. */
-  ANGLES(Data.OWN),
-  /** Whittington and Bogacz, figure 6. */
-  MNIST(Data.IMAGES),
-  /** The MLP of the PCX benchmark. */
-  PCX(Data.IMAGES),
-  /** The learning suite under every rule, with nothing tuned. */
-  DEFAULTS(Data.OWN),
-  /** Accuracy and agreement with backprop against the automatic variance's share. */
-  SHARE(Data.IMAGES),
-  /** A stock residual MLP of 32 layers, by the wave solver. */
-  RESIDUAL(Data.IMAGES),
-  /** The same with value layers, by Euler steps at output variance 1. */
-  DEPTH(Data.IMAGES),
-  /** A stock residual MLP of 128 layers, by the wave solver. */
-  DEEP(Data.IMAGES),
-  /** A ResNet with batch norm, for CIFAR-10. */
-  CIFAR(Data.IMAGES),
-  /** A character LSTM, for Tiny Shakespeare. */
-  SHAKESPEARE(Data.TEXT),
-  /** The three relaxations, each beside the unrelaxed network. */
-  RELAXED(Data.IMAGES),
-  /** A learned precision recovers a noise covariance. */
-  PRECISION(Data.OWN),
-  /** Whittington and Bogacz, figure 7. */
-  ASSOCIATION(Data.OWN),
-  /** A model from label to image. */
-  GENERATIVE(Data.GREY_IMAGES),
-  /** Friston's unsupervised hierarchy. */
-  HIERARCHY(Data.GREY_IMAGES),
-  /** The brightness illusion of lateral predictive coding. */
-  ILLUSION(Data.OWN),
-  /** Lateral predictive coding of images. */
-  LATERAL(Data.GREY_IMAGES),
-  /** The temporal layer beside a Kalman filter. */
-  KALMAN(Data.OWN);
+  DEFAULTS(
+      Subject.TRAINING, Data.OWN, Defaults::run, "22 models under every rule, with nothing tuned"),
+  SHARE(
+      Subject.TRAINING, Data.IMAGES, Share::run, "Accuracy against the automatic variance's share"),
+  PCX(Subject.TRAINING, Data.IMAGES, Pcx::run, "The MLP of the PCX benchmark"),
+  RESIDUAL(
+      Subject.TRAINING, Data.IMAGES, Residual::ofThirtyTwoLayers, "32 layers, by the wave solver"),
+  DEPTH(Subject.TRAINING, Data.IMAGES, Depth::run, "32 layers, by plain steps"),
+  DEEP(Subject.TRAINING, Data.IMAGES, Residual::ofManyLayers, "128 layers, by the wave solver"),
+  CIFAR(Subject.TRAINING, Data.IMAGES, Cifar::run, "A ResNet with batch norm, for CIFAR-10"),
+  SHAKESPEARE(Subject.TRAINING, Data.TEXT, Shakespeare::run, "A character LSTM"),
+  ANGLES(Subject.LEARNING, Data.OWN, Angles::run, "The angle to backprop's gradient"),
+  MNIST(Subject.LEARNING, Data.IMAGES, Mnist::run, "Whittington and Bogacz's classifier"),
+  RELAXED(Subject.LEARNING, Data.IMAGES, Relaxed::run, "Three steps toward what brains could do"),
+  PRECISION(
+      Subject.GENERATIVE,
+      Data.OWN,
+      LearnedPrecision::run,
+      "A learned precision recovers the noise"),
+  ASSOCIATION(
+      Subject.GENERATIVE,
+      Data.OWN,
+      Association::run,
+      "Predicting either of two values from the other"),
+  GENERATIVE(Subject.GENERATIVE, Data.GREY_IMAGES, Generative::run, "A model from label to image"),
+  HIERARCHY(
+      Subject.GENERATIVE, Data.GREY_IMAGES, Hierarchy::run, "Friston's unsupervised hierarchy"),
+  ILLUSION(Subject.VISION, Data.OWN, Illusion::run, "A brightness illusion"),
+  LATERAL(Subject.VISION, Data.GREY_IMAGES, Lateral::run, "Pixels that predict each other"),
+  KALMAN(Subject.TIME, Data.OWN, Kalman::run, "The temporal layer beside a Kalman filter");
+
+  /** What an experiment is about. Each subject has a folder. */
+  public enum Subject {
+    TRAINING("Training ordinary models"),
+    LEARNING("How PC learns"),
+    GENERATIVE("Generative models and memory"),
+    VISION("Vision"),
+    TIME("Time and action");
+
+    private final String title;
+
+    Subject(String title) {
+      this.title = title;
+    }
+
+    /** Its heading. */
+    public String title() {
+      return title;
+    }
+  }
 
   /** What an experiment trains on. */
   public enum Data {
@@ -53,10 +86,26 @@ public enum Experiment {
     TEXT
   }
 
-  private final Data data;
+  @Immutable
+  private interface Procedure {
+    void run(Lab lab) throws IOException;
+  }
 
-  Experiment(Data data) {
+  private final Subject subject;
+  private final Data data;
+  private final Procedure procedure;
+  private final String summary;
+
+  Experiment(Subject subject, Data data, Procedure procedure, String summary) {
+    this.subject = subject;
     this.data = data;
+    this.procedure = procedure;
+    this.summary = summary;
+  }
+
+  /** What it is about. */
+  public Subject subject() {
+    return subject;
   }
 
   /** What it trains on. */
@@ -64,27 +113,13 @@ public enum Experiment {
     return data;
   }
 
+  /** What it shows, in a few words. */
+  public String summary() {
+    return summary;
+  }
+
   /** Runs it. */
   public void run(Lab lab) throws IOException {
-    switch (this) {
-      case ANGLES -> Angles.run(lab);
-      case MNIST -> Mnist.run(lab);
-      case PCX -> Pcx.run(lab);
-      case DEFAULTS -> Defaults.run(lab);
-      case SHARE -> Share.run(lab);
-      case RESIDUAL -> Residual.ofThirtyTwoLayers(lab);
-      case DEEP -> Residual.ofManyLayers(lab);
-      case CIFAR -> Cifar.run(lab);
-      case SHAKESPEARE -> Shakespeare.run(lab);
-      case DEPTH -> Depth.run(lab);
-      case RELAXED -> Relaxed.run(lab);
-      case PRECISION -> LearnedPrecision.run(lab);
-      case ASSOCIATION -> Association.run(lab);
-      case GENERATIVE -> Generative.run(lab);
-      case HIERARCHY -> Hierarchy.run(lab);
-      case ILLUSION -> Illusion.run(lab);
-      case LATERAL -> Lateral.run(lab);
-      case KALMAN -> Kalman.run(lab);
-    }
+    procedure.run(lab);
   }
 }

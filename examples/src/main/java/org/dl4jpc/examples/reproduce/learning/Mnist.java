@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.learning;
 
 import java.io.IOException;
 import java.util.Arrays;
@@ -11,6 +11,7 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.nn.weights.WeightInit;
 import org.dl4jpc.examples.data.Images;
 import org.dl4jpc.examples.display.Chart;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.examples.training.Training;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.optim.PcOptimizer;
@@ -20,10 +21,10 @@ import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.learning.config.Adam;
 
 /** Whittington and Bogacz (2017), figure 6: strict PC classifies MNIST as well as backprop does. */
-final class Mnist {
+public final class Mnist {
   private Mnist() {}
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     Training training =
         new Training(
             lab.data(),

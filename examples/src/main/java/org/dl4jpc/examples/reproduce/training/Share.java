@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.training;
 
 import java.io.IOException;
 import java.util.Arrays;
@@ -6,6 +6,7 @@ import java.util.List;
 import org.deeplearning4j.nn.api.Model;
 import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.display.Chart;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.examples.training.ExampleModel;
 import org.dl4jpc.examples.training.Training;
 import org.dl4jpc.optim.PcNetworks;
@@ -16,13 +17,13 @@ import org.dl4jpc.optim.report.LayerAgreement;
 import org.nd4j.linalg.dataset.DataSet;
 
 /** The wave solver's accuracy, and its gradient's cosine to backprop's, as the share grows. */
-final class Share {
+public final class Share {
   private static final double[] SHARES = {0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3};
   private static final int IMAGES = 20_000;
 
   private Share() {}
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     ImageData all = lab.data();
     ImageData data =
         new ImageData(

@@ -1,9 +1,10 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.generative;
 
 import java.io.IOException;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.examples.display.Chart;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.Precision;
 import org.dl4jpc.optim.PcOptimizer;
@@ -17,12 +18,12 @@ import org.nd4j.linalg.learning.config.Adam;
 /**
  * Friston (2003), section 3.7: a precision learns until the whitened errors have unit covariance.
  */
-final class LearnedPrecision {
+public final class LearnedPrecision {
   private static final int EXAMPLES = 10_000;
 
   private LearnedPrecision() {}
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     MultiLayerNetwork network =
         PcOptimizer.builder()
             .rule(Rule.STRICT)

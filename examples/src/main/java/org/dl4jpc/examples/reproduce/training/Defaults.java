@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.training;
 
 import static java.util.Objects.requireNonNull;
 
@@ -16,6 +16,7 @@ import org.deeplearning4j.nn.api.Model;
 import org.dl4jpc.examples.display.Chart;
 import org.dl4jpc.examples.display.Progress;
 import org.dl4jpc.examples.display.Table;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.examples.reproduce.suite.Suite;
 import org.dl4jpc.examples.reproduce.suite.Task;
 import org.dl4jpc.optim.PcOptimizer;
@@ -23,13 +24,13 @@ import org.dl4jpc.optim.Rule;
 import org.dl4jpc.optim.report.InferenceException;
 
 /** The learning suite under every rule, with nothing tuned. */
-final class Defaults {
+public final class Defaults {
   static final int SEEDS = 3;
   private static final double CLOSE_PERCENT = 10;
 
   private Defaults() {}
 
-  static Map<String, PcOptimizer> optimizers() {
+  public static Map<String, PcOptimizer> optimizers() {
     Map<String, PcOptimizer> all = new LinkedHashMap<>();
     all.put("Fixed", PcOptimizer.defaults());
     all.put("Z-IL", PcOptimizer.builder().rule(Rule.Z_IL).build());
@@ -40,7 +41,7 @@ final class Defaults {
     return all;
   }
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     List<Task> tasks = Suite.tasks();
     Map<String, double[]> excesses = new LinkedHashMap<>();
     optimizers().keySet().forEach(name -> excesses.put(name, new double[tasks.size()]));
@@ -92,7 +93,7 @@ final class Defaults {
   }
 
   /** NaN if any seed diverges. */
-  static double meanLoss(Task task, UnaryOperator<Model> trainer) {
+  public static double meanLoss(Task task, UnaryOperator<Model> trainer) {
     try {
       return LongStream.rangeClosed(1, SEEDS)
           .mapToDouble(seed -> task.run(trainer, seed))

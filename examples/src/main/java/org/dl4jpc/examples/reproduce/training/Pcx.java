@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.training;
 
 import java.io.IOException;
 import java.util.Collections;
@@ -11,6 +11,7 @@ import org.deeplearning4j.nn.conf.NeuralNetConfiguration.ListBuilder;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.display.Chart;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.examples.training.Training;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.optim.Nudging;
@@ -26,7 +27,7 @@ import org.nd4j.linalg.learning.config.Adam;
  * chosen on a validation split, and only the winner sees the test set, with three seeds. A twin
  * with backprop's gradient gets the same tuning.
  */
-final class Pcx {
+public final class Pcx {
   private record Candidate(PcOptimizer optimizer, double learningRate, double weightDecay) {
     @Override
     public String toString() {
@@ -54,7 +55,7 @@ final class Pcx {
         .momentum(momentum);
   }
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     Chart chart = new Chart("Test accuracy of the chosen settings", "Epoch", "Percent");
     lab.figure(
         "Strict: mean test accuracy",

@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.training;
 
 import java.io.IOException;
 import java.util.List;
@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.function.UnaryOperator;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.dl4jpc.examples.display.Chart;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.examples.training.Training;
 import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.schedule.ExponentialSchedule;
@@ -14,10 +15,10 @@ import org.nd4j.linalg.schedule.ScheduleType;
 import org.nd4j.shade.guava.collect.ImmutableMap;
 
 /** Stock residual MLPs, by the wave solver at its defaults and by a twin. */
-final class Residual {
+public final class Residual {
   private Residual() {}
 
-  static void ofThirtyTwoLayers(Lab lab) throws IOException {
+  public static void ofThirtyTwoLayers(Lab lab) throws IOException {
     ISchedule halving = new ExponentialSchedule(ScheduleType.EPOCH, 2e-3, 0.5);
     Chart chart =
         compare(
@@ -32,7 +33,7 @@ final class Residual {
   }
 
   /** A minibatch takes 256 steps through 128 layers, so there is time for one epoch. */
-  static void ofManyLayers(Lab lab) throws IOException {
+  public static void ofManyLayers(Lab lab) throws IOException {
     Training training = new Training(lab.data(), 64);
     int epochs = lab.epochs(1);
     ISchedule cycle = Lab.warmUpThenCosine(3e-3, epochs * training.batchesInEpoch());

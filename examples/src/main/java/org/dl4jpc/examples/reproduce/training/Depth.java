@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.training;
 
 import java.io.IOException;
 import java.util.LinkedHashMap;
@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.function.UnaryOperator;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.dl4jpc.examples.display.Chart;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.examples.training.Training;
 import org.dl4jpc.optim.PcNetworks;
 import org.dl4jpc.optim.PcOptimizer;
@@ -15,12 +16,12 @@ import org.dl4jpc.optim.report.LayerAgreement;
 import org.nd4j.linalg.learning.config.Adam;
 
 /** A residual MLP of 32 layers, with a value node on the trunk after each, under three trainers. */
-final class Depth {
+public final class Depth {
   private static final int LAYERS = 32;
 
   private Depth() {}
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     Training training = new Training(lab.data(), 128);
     Map<String, UnaryOperator<ComputationGraph>> trainers = new LinkedHashMap<>();
     // All 31 errors move the output at once, so the energy is steep and the rate must be small.

@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.vision;
 
 import java.io.IOException;
 import java.util.Arrays;
@@ -13,6 +13,8 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.examples.data.Images;
 import org.dl4jpc.examples.display.Gallery;
 import org.dl4jpc.examples.display.Progress;
+import org.dl4jpc.examples.reproduce.lab.Lab;
+import org.dl4jpc.examples.reproduce.lab.Matrices;
 import org.dl4jpc.layers.LateralLayer;
 import org.dl4jpc.layers.LateralResponse;
 import org.dl4jpc.optim.PcOptimizer;
@@ -27,7 +29,7 @@ import org.nd4j.linalg.schedule.MapSchedule;
 import org.nd4j.linalg.schedule.ScheduleType;
 
 /** Lateral predictive coding of images: familiar signals leave small errors, and settle fast. */
-final class Lateral {
+public final class Lateral {
   private record Published(
       int penalty, String error, String time, String asymmetry, String cosine) {}
 
@@ -35,7 +37,7 @@ final class Lateral {
 
   private Lateral() {}
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     Images.Format format = lab.data().format();
     INDArray images = lab.data().train().all().getFeatures();
     // The cost depends on the data only through its correlations, so a few rows make a full batch.
@@ -96,11 +98,13 @@ final class Lateral {
               .toArray();
       lab.save(
           "lateral-" + paper.penalty(),
-          new Gallery(format.height(), format.width())
-              .signedRow(weights.getRows(neurons))
-              .row(digits)
-              .row(damaged)
-              .row(LateralResponse.of(layer, damaged).predictions())
+          new Gallery(title, format.height(), format.width())
+              .signedRow(
+                  "The weights onto eight neurons, with zero as grey", weights.getRows(neurons))
+              .row("Digits", digits)
+              .row("With 30% of their pixels taken out", damaged)
+              .row(
+                  "What the other pixels predict", LateralResponse.of(layer, damaged).predictions())
               .png());
     }
   }

@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.learning;
 
 import java.io.IOException;
 import java.util.Arrays;
@@ -8,6 +8,7 @@ import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.examples.display.Chart;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
 import org.nd4j.linalg.activations.Activation;
@@ -22,12 +23,12 @@ import org.nd4j.linalg.ops.transforms.Transforms;
  * Whittington and Bogacz (2017), figure 5: in a 1-1-1 network, the angle between the PC gradient
  * and backprop's falls toward zero as the output variance grows.
  */
-final class Angles {
+public final class Angles {
   private static final int GRID = 20;
 
   private Angles() {}
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     INDArray inputs =
         Nd4j.linspace(DataType.FLOAT, 0, 300, 1).muli(10.0 / 299).subi(5).reshape(300, 1);
     DataSet data = new DataSet(inputs, Transforms.tanh(Transforms.tanh(inputs)));

@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.lab;
 
 import java.util.Arrays;
 import org.ejml.simple.SimpleMatrix;
@@ -6,21 +6,21 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 
 /** The textbook linear algebra that the experiments are compared with. */
-final class Matrices {
+public final class Matrices {
   private Matrices() {}
 
-  static SimpleMatrix toHost(INDArray matrix) {
+  public static SimpleMatrix toHost(INDArray matrix) {
     return new SimpleMatrix(matrix.toDoubleMatrix());
   }
 
   /** The leading eigenvectors of the rows' second moments, as columns. */
-  static INDArray principalAxes(INDArray rows, int count) {
+  public static INDArray principalAxes(INDArray rows, int count) {
     return Nd4j.createFromArray(moments(rows).svd(true).getU().cols(0, count).toArray2())
         .castTo(rows.dataType());
   }
 
   /** As many rows as there are columns, with the same second moments as all the given rows. */
-  static INDArray standIns(INDArray rows) {
+  public static INDArray standIns(INDArray rows) {
     var parts = moments(rows).svd(true);
     SimpleMatrix roots =
         SimpleMatrix.diag(

@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.time;
 
 import java.io.IOException;
 import java.util.Arrays;
@@ -11,6 +11,7 @@ import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.examples.display.Chart;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.optim.PcOptimizer;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -24,7 +25,7 @@ import org.nd4j.linalg.schedule.ScheduleType;
 /**
  * A temporal layer is a Kalman filter when it knows the dynamics, and learns them when it does not.
  */
-final class Kalman {
+public final class Kalman {
   private static final double[][] A = {{0.9, 0.3}, {-0.3, 0.9}};
   private static final double[][] B = {{0.5}, {0}};
   private static final double[][] C = {{1, 0}, {0.5, 1}, {-0.5, 0.3}};
@@ -34,7 +35,7 @@ final class Kalman {
 
   private Kalman() {}
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     Nd4j.getRandom().setSeed(1);
     INDArray test = simulate(100);
     MultiLayerNetwork knowing = network();

@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.training;
 
 import org.deeplearning4j.nn.conf.ComputationGraphConfiguration.GraphBuilder;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;

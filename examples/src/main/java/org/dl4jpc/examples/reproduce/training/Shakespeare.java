@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.training;
 
 import java.io.IOException;
 import java.util.List;
@@ -11,6 +11,7 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.examples.data.Text;
 import org.dl4jpc.examples.display.Chart;
 import org.dl4jpc.examples.display.Progress;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.optim.PcOptimizer;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.dataset.DataSet;
@@ -18,14 +19,14 @@ import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 
 /** Two LSTMs that predict a text's next character, by the wave solver and by default PC. */
-final class Shakespeare {
+public final class Shakespeare {
   private static final int BATCH = 32;
   private static final int WINDOW = 50;
   private static final int UNITS = 128;
 
   private Shakespeare() {}
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     Text text = lab.text();
     Chart chart = new Chart("Test perplexity of a character", "Epoch", "Perplexity");
     for (String name : List.of("Default PC", "Wave")) {

@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.lab;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -25,11 +25,11 @@ import org.nd4j.linalg.schedule.ScheduleType;
 
 /** Gives an experiment its data, and collects its figures and pictures. */
 public final class Lab {
-  static final PcOptimizer WAVE =
+  public static final PcOptimizer WAVE =
       PcOptimizer.builder().rule(Rule.STRICT).solver(Solver.WAVE).build();
 
   /** It gives backprop's gradient, in a fraction of stock DL4J's time. */
-  static final PcOptimizer TWIN = PcOptimizer.defaults();
+  public static final PcOptimizer TWIN = PcOptimizer.defaults();
 
   private final Supplier<ImageData> data;
   private final Supplier<Text> text;
@@ -63,34 +63,34 @@ public final class Lab {
     return Collections.unmodifiableMap(values);
   }
 
-  ImageData data() {
+  public ImageData data() {
     return data.get();
   }
 
-  Text text() {
+  public Text text() {
     return text.get();
   }
 
-  int epochs(int usual) {
+  public int epochs(int usual) {
     return epochs.orElse(usual);
   }
 
-  void figure(String name, double value, int decimals, String published) {
+  public void figure(String name, double value, int decimals, String published) {
     values.put(name, value);
     figures.add(
         name, decimals < 0 ? Table.significant(value) : Table.rounded(value, decimals), published);
   }
 
-  void figure(String name, double value, int decimals) {
+  public void figure(String name, double value, int decimals) {
     figure(name, value, decimals, "");
   }
 
-  void save(String name, byte[] png) throws IOException {
+  public void save(String name, byte[] png) throws IOException {
     System.out.println("Wrote " + Files.write(folder.resolve(name + ".png"), png));
   }
 
   /** A learning rate that rises for a tenth of the iterations, and then falls to zero. */
-  static ISchedule warmUpThenCosine(double peak, int iterations) {
+  public static ISchedule warmUpThenCosine(double peak, int iterations) {
     MapSchedule.Builder schedule = new MapSchedule.Builder(ScheduleType.ITERATION);
     for (int i = 0; i < iterations; i += 10) {
       double done = (i + 1.0) / iterations;
@@ -100,19 +100,19 @@ public final class Lab {
     return schedule.build();
   }
 
-  static double[] accuracies(List<Training.Epoch> history) {
+  public static double[] accuracies(List<Training.Epoch> history) {
     return history.stream().mapToDouble(Training.Epoch::accuracy).toArray();
   }
 
-  static double[] errors(List<Training.Epoch> history) {
+  public static double[] errors(List<Training.Epoch> history) {
     return history.stream().mapToDouble(epoch -> 100 - epoch.accuracy()).toArray();
   }
 
-  static double lastAccuracy(List<Training.Epoch> history) {
+  public static double lastAccuracy(List<Training.Epoch> history) {
     return history.get(history.size() - 1).accuracy();
   }
 
-  static MultiLayerNetwork initialised(ListBuilder layers, int inputs) {
+  public static MultiLayerNetwork initialised(ListBuilder layers, int inputs) {
     MultiLayerNetwork network =
         new MultiLayerNetwork(layers.setInputType(InputType.feedForward(inputs)).build());
     network.init();

@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.generative;
 
 import java.io.IOException;
 import java.util.Arrays;
@@ -8,6 +8,7 @@ import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.weights.WeightInit;
 import org.dl4jpc.examples.display.Chart;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.Precision;
@@ -26,14 +27,14 @@ import org.nd4j.linalg.schedule.ScheduleType;
  * variances decide whether it finds the principal component, the regression or the inverse
  * regression.
  */
-final class Association {
+public final class Association {
   private static final int EXAMPLES = 20_000;
 
   private record Variant(String name, double inVariance, double outVariance, String slope) {}
 
   private Association() {}
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     Nd4j.getRandom().setSeed(1);
     INDArray shared = Nd4j.randn(EXAMPLES, 1);
     INDArray apart = Nd4j.randn(EXAMPLES, 1).divi(3);

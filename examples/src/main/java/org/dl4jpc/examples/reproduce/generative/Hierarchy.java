@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.generative;
 
 import java.io.IOException;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -10,6 +10,8 @@ import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.data.Images;
 import org.dl4jpc.examples.display.Chart;
 import org.dl4jpc.examples.display.Gallery;
+import org.dl4jpc.examples.reproduce.lab.Lab;
+import org.dl4jpc.examples.reproduce.lab.Matrices;
 import org.dl4jpc.examples.training.Training;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.LatentLayer;
@@ -36,13 +38,13 @@ import org.nd4j.linalg.schedule.InverseSchedule;
 import org.nd4j.linalg.schedule.ScheduleType;
 
 /** Friston (2003): an unsupervised hierarchy that learns its weights and its lateral precisions. */
-final class Hierarchy {
+public final class Hierarchy {
   private static final int CAUSES = 32;
   private static final int MOST_SCORED = 10_000;
 
   private Hierarchy() {}
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     linearCase(lab);
     ImageData data = lab.data();
     Images.Format format = data.format();
@@ -108,10 +110,10 @@ final class Hierarchy {
     INDArrayIndex shown = NDArrayIndex.interval(0, Math.min(10, data.test().size()));
     lab.save(
         "hierarchy",
-        new Gallery(format.height(), format.width())
-            .row(test.getFeatures().get(shown))
-            .row(rebuilt.get(shown))
-            .row(byPca.get(shown))
+        new Gallery("An unsupervised hierarchy", format.height(), format.width())
+            .row("Test images", test.getFeatures().get(shown))
+            .row("Rebuilt from 32 causes", rebuilt.get(shown))
+            .row("Rebuilt from 32 principal components", byPca.get(shown))
             .png());
 
     INDArray stimulus = test.getFeatures().getRow(0, true);
@@ -140,7 +142,7 @@ final class Hierarchy {
   }
 
   /** Two Gaussian causes of six observations, where the right answers have closed forms. */
-  static void linearCase(Lab lab) {
+  public static void linearCase(Lab lab) {
     MultiLayerNetwork network =
         PcOptimizer.builder()
             .rule(Rule.STRICT)

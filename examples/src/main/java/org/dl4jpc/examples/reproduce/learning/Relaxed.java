@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.learning;
 
 import java.io.IOException;
 import java.util.LinkedHashMap;
@@ -12,6 +12,7 @@ import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.examples.data.Images;
 import org.dl4jpc.examples.display.Chart;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.examples.training.Training;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.RelaxedDenseLayer;
@@ -28,10 +29,10 @@ import org.nd4j.linalg.schedule.ScheduleType;
  * <p>With ReLU, leaving out the derivative sends errors back through units that are switched off.
  * Nothing upstream can lessen those errors, so its unbounded activities grow until training fails.
  */
-final class Relaxed {
+public final class Relaxed {
   private Relaxed() {}
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     Map<String, UnaryOperator<RelaxedDenseLayer.Builder>> variants = new LinkedHashMap<>();
     variants.put("unrelaxed", layer -> layer);
     variants.put("own feedback weights", layer -> layer.feedbackWeights(true));

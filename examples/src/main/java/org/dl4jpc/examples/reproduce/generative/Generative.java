@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.generative;
 
 import java.io.IOException;
 import java.util.function.Supplier;
@@ -9,6 +9,7 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.data.Images;
 import org.dl4jpc.examples.display.Gallery;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.examples.training.Training;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.optim.Inference;
@@ -27,10 +28,10 @@ import org.nd4j.linalg.schedule.InverseSchedule;
 import org.nd4j.linalg.schedule.ScheduleType;
 
 /** A model from label to image draws each class, classifies by inference, and completes images. */
-final class Generative {
+public final class Generative {
   private Generative() {}
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     ImageData data = lab.data();
     Images.Format format = data.format();
     MultiLayerNetwork network =
@@ -98,11 +99,11 @@ final class Generative {
     INDArrayIndex shown = NDArrayIndex.interval(0, Math.min(format.classes(), data.test().size()));
     lab.save(
         "generative",
-        new Gallery(format.height(), format.width())
-            .row(network.output(Nd4j.eye(format.classes())))
-            .row(images.get(shown))
-            .row(images.mul(seen).get(shown))
-            .row(completed.get(shown))
+        new Gallery("A model from label to image", format.height(), format.width())
+            .row("Drawn from each label", network.output(Nd4j.eye(format.classes())))
+            .row("Test images", images.get(shown))
+            .row("Their top halves, which are clamped", images.mul(seen).get(shown))
+            .row("Completed by inference", completed.get(shown))
             .png());
   }
 

@@ -1,15 +1,16 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.vision;
 
 import java.io.IOException;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.examples.display.Gallery;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.layers.LateralLayer;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 
 /** Lateral predictive coding: one grey looks darker among white squares than among black ones. */
-final class Illusion {
+public final class Illusion {
   private static final int HEIGHT = 3;
   private static final int WIDTH = 6;
   private static final int LEFT_CENTRE = WIDTH + 1;
@@ -17,7 +18,7 @@ final class Illusion {
 
   private Illusion() {}
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     int size = HEIGHT * WIDTH;
     MultiLayerNetwork network =
         Lab.initialised(
@@ -35,6 +36,11 @@ final class Illusion {
     INDArray perceived = network.output(picture);
     lab.figure("Grey among white", perceived.getDouble(LEFT_CENTRE), 4, "0.624");
     lab.figure("Grey among black", perceived.getDouble(RIGHT_CENTRE), 4, "0.254");
-    lab.save("illusion", new Gallery(HEIGHT, WIDTH).row(Nd4j.vstack(picture, perceived)).png());
+    lab.save(
+        "illusion",
+        new Gallery("One grey among white, and among black", HEIGHT, WIDTH)
+            .row("Shown", picture)
+            .row("The steady errors", perceived)
+            .png());
   }
 }

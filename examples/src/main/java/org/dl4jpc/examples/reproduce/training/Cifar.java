@@ -1,4 +1,4 @@
-package org.dl4jpc.examples.reproduce;
+package org.dl4jpc.examples.reproduce.training;
 
 import java.io.IOException;
 import java.util.LinkedHashMap;
@@ -20,6 +20,7 @@ import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.data.Images;
 import org.dl4jpc.examples.display.Chart;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.examples.training.Training;
 import org.dl4jpc.layers.ValueLayer;
 import org.dl4jpc.optim.PcOptimizer;
@@ -30,7 +31,7 @@ import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 import org.nd4j.linalg.schedule.ISchedule;
 
 /** A small ResNet with batch norm, by default PC, by the wave solver and by Euler steps. */
-final class Cifar {
+public final class Cifar {
   private static final int BATCH = 64;
   private static final int NARROWEST = 32;
   private static final int WIDEST = 128;
@@ -40,7 +41,7 @@ final class Cifar {
 
   private Cifar() {}
 
-  static void run(Lab lab) throws IOException {
+  public static void run(Lab lab) throws IOException {
     Map<String, PcOptimizer> optimizers = new LinkedHashMap<>();
     optimizers.put("Default PC", Lab.TWIN);
     optimizers.put("Wave", Lab.WAVE);

@@ -1,0 +1,5 @@
+/** Experiments that train ordinary models, each beside its twin. */
+@NullMarked
+package org.dl4jpc.examples.reproduce.training;
+
+import org.jspecify.annotations.NullMarked;

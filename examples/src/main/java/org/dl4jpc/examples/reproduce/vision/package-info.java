@@ -1,0 +1,5 @@
+/** Experiments on vision. */
+@NullMarked
+package org.dl4jpc.examples.reproduce.vision;
+
+import org.jspecify.annotations.NullMarked;
