@@ -1,7 +1,5 @@
 package org.dl4jpc.optim.internal.graph;
 
-import static java.util.Objects.requireNonNull;
-
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -23,7 +21,6 @@ import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.dl4jpc.optim.internal.predictor.Workspaces;
-import org.dl4jpc.optim.internal.predictor.tuned.TunedPredictors;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.util.ArrayUtil;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
@@ -50,13 +47,13 @@ public final class ForwardPass {
   public ForwardPass(Model model, Kernels kernels) {
     this.kernels = kernels;
     parts = ModelReader.read(model, kernels);
-    TunedPredictors tuned = new TunedPredictors(kernels);
+
     for (Part part : parts) {
       Predictors choice = part.predictors();
       predictors.add(
-          part.kind() == Part.Kind.OUTPUT
-              ? tuned.forActivations(requireNonNull(part.layer()))
-              : choice == null ? null : choice.tuned());
+          choice == null
+              ? null
+              : part.kind() == Part.Kind.OUTPUT ? choice.activations() : choice.tuned());
     }
     values = parts.stream().map(part -> kernels.tensor()).toList();
     layers = Models.layers(model);

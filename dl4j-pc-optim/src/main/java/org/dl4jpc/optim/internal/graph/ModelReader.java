@@ -225,7 +225,10 @@ public final class ModelReader {
             key,
             List.of(input),
             layer,
-            new Predictors(general.forOutput(layer, target), tuned.forOutput(layer, target)),
+            new Predictors(
+                general.forOutput(layer, target),
+                tuned.forOutput(layer, target),
+                tuned.forActivations(layer)),
             target));
   }
 

@@ -11,8 +11,6 @@ import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.LossPredictor;
-import org.dl4jpc.optim.internal.predictor.Predictors;
-import org.dl4jpc.optim.internal.predictor.general.OutputLayerPredictor;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -33,19 +31,12 @@ public final class Readout {
 
   /** The value of the part at a place, or its activations if it is an output layer. */
   public INDArray value(int place) {
-    return valueOf(stages.get(place));
+    return stages.get(place).read();
   }
 
   /** The activations of an output layer, counted in the order of the labels. */
   public INDArray output(int index) {
-    return valueOf(outputs.get(index));
-  }
-
-  private INDArray valueOf(Stage stage) {
-    Predictors choice = stage.part.predictors();
-    return choice != null && choice.general() instanceof OutputLayerPredictor output
-        ? output.output(stage.inputValues())
-        : kernels.toArray(stage.value());
+    return outputs.get(index).read();
   }
 
   /** ε at a place, under a rule that moves values; zero where there is no node. */
@@ -131,6 +122,6 @@ public final class Readout {
         named.put(stage.part.key(), stage);
       }
     }
-    return Maps.transformValues(named, this::valueOf);
+    return Maps.transformValues(named, Stage::read);
   }
 }

@@ -18,6 +18,7 @@ import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.dl4jpc.optim.internal.predictor.TimeLink;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
+import org.dl4jpc.optim.internal.predictor.general.OutputLayerPredictor;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -38,6 +39,7 @@ final class Stage {
   private final int ownSlot;
   private final Tensor noError;
   private @Nullable Predictor predictor;
+  private @Nullable Pass pass;
   private @Nullable Mask mask;
   private boolean leadsToNode;
   private boolean leadsToWeights;
@@ -103,7 +105,24 @@ final class Stage {
     return node == null ? prediction : node.value();
   }
 
-  Tensor[] inputValues() {
+  /** A copy of its value or, for an output layer, of its activations. */
+  INDArray read() {
+    Predictors choice = part.predictors();
+    if (choice == null || !(choice.general() instanceof OutputLayerPredictor output)) {
+      return kernels.toArray(value());
+    }
+    TunedPredictor tuned = choice.activations();
+    if (tuned != null && pass != null && !pass.training()) {
+      tuned.begin(pass);
+      if (tuned.accepts(inputValues())) {
+        tuned.predict(inputValues(), prediction);
+        return kernels.toArray(prediction);
+      }
+    }
+    return output.output(inputValues());
+  }
+
+  private Tensor[] inputValues() {
     for (int slot = 0; slot < inputs.length; slot++) {
       inputValues[slot] = inputs[slot].value();
     }
@@ -121,14 +140,15 @@ final class Stage {
   }
 
   /** Starts a minibatch with the feed-forward prediction. */
-  void feedForward(Pass pass) {
+  void feedForward(Pass newPass) {
+    pass = newPass;
     runFree();
     Predictors choice = part.predictors();
     if (choice != null) {
       TunedPredictor tuned = choice.tuned();
-      choice.general().begin(pass);
+      choice.general().begin(newPass);
       if (tuned != null) {
-        tuned.begin(pass);
+        tuned.begin(newPass);
       }
       try {
         predictor = choice.general();

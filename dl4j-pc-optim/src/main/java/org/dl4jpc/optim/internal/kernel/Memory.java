@@ -8,12 +8,21 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 final class Memory {
   final INDArray array;
   final long length;
+  private @Nullable INDArray vector;
   private volatile long address;
   private volatile @Nullable FloatBuffer floats;
 
   Memory(INDArray array) {
     this.array = array;
     length = array.length();
+  }
+
+  /** Made late, since even a view costs more than a small kernel. */
+  INDArray vector() {
+    if (vector == null) {
+      vector = array.rank() == 1 ? array : array.reshape(array.ordering(), new long[] {length});
+    }
+    return vector;
   }
 
   /** Asked for late, since on a GPU it would bring the array to the host. */

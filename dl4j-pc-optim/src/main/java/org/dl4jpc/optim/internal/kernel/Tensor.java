@@ -51,10 +51,9 @@ public final class Tensor {
 
   /** Reads a contiguous parameter or gradient view as a row-major matrix, without a copy. */
   public static Tensor over(INDArray view, long rows) {
-    INDArray vector =
-        view.rank() == 1 ? view : view.reshape(view.ordering(), new long[] {view.length()});
+
     return new Tensor(
-        view.dataType(), new Memory(vector), 0, new long[] {view.length() / rows, rows});
+        view.dataType(), new Memory(view), 0, new long[] {view.length() / rows, rows});
   }
 
   /** A matrix in its memory, from an element on. It lasts until this tensor grows or is swapped. */
@@ -190,7 +189,7 @@ public final class Tensor {
   /** The contents as a vector, in memory order. */
   public INDArray flat() {
     if (flat == null) {
-      INDArray all = requireNonNull(memory).array;
+      INDArray all = requireNonNull(memory).vector();
       flat = all.length() == length ? all : all.get(NDArrayIndex.interval(offset, offset + length));
     }
     return flat;

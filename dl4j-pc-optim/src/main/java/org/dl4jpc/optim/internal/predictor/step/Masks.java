@@ -9,7 +9,6 @@ import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.factory.Nd4j;
 
 /** Reads DL4J's masks on the host, where they come from, and spreads them over tensors. */
 public final class Masks {
@@ -17,6 +16,12 @@ public final class Masks {
 
   /** With the examples last. */
   public static double[] valuesOf(INDArray mask) {
+    if (mask.isVector()
+        && mask.dataType().isFPType()
+        && mask.data().length() == mask.length()
+        && !mask.isView()) {
+      return mask.data().asDouble();
+    }
     int[] examplesLast =
         IntStream.range(0, mask.rank()).map(axis -> (axis + 1) % mask.rank()).toArray();
     try (MemoryWorkspace scratch = Scratch.open()) {
@@ -36,9 +41,7 @@ public final class Masks {
   public static void spread(double[] values, int groups, Tensor out, Spares spares) {
     Kernels kernels = spares.kernels();
     Tensor given = spares.take();
-    try (MemoryWorkspace scratch = Scratch.open()) {
-      kernels.load(Nd4j.createFromArray(values).castTo(kernels.type()), given);
-    }
+    kernels.fill(Arrays.stream(values).iterator()::nextDouble, given.resize(values.length));
     int copies = out.length() / values.length;
     int width = values.length / groups;
     kernels.copy(given.as(groups, width).repeat(1, copies), out.as(groups, copies, width));

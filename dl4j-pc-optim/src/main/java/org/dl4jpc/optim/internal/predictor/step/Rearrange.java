@@ -54,6 +54,15 @@ public final class Rearrange implements Step {
     return new Rearrange(shape -> shape, input -> input.reverse(axis), output -> output, kernels);
   }
 
+  /** Takes a stretch of the features or channels. */
+  public static Rearrange subset(int first, int count, Kernels kernels) {
+    return new Rearrange(
+        shape -> first + count <= shape[1] ? Shapes.with(shape, 1, count) : null,
+        input -> input.range(1, first, count),
+        output -> output,
+        kernels);
+  }
+
   /** Adds zeros before and after each axis from the first on. Negative margins crop. */
   public static Rearrange padding(int rank, int firstAxis, int[] margins, Kernels kernels) {
     Function<long[], long @Nullable []> rule =

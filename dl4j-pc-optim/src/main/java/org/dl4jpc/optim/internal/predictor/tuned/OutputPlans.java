@@ -117,9 +117,7 @@ final class OutputPlans {
   /** Goes on from the logits to what {@code output} gives. */
   static @Nullable Plan activations(Plan logits, Layer layer) {
     IActivation function = ((BaseLayer) layer.conf().getLayer()).getActivationFn();
-    if (layer instanceof SelfPredictionRuntime) {
-      return null;
-    }
+
     if (Softmax.is(function)) {
       logits.then(new Softmax(logits.kernels));
     } else if (Nonlinearity.covers(function)) {

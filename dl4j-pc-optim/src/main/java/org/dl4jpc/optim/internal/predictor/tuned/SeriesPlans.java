@@ -132,10 +132,8 @@ final class SeriesPlans {
 
   /** Goes on from those states to what the layer gives. */
   static Plan outputOfStates(Plan plan, Layer layer) {
-    BaseRecurrentLayer conf = (BaseRecurrentLayer) layer.conf().getLayer();
-    int memories = conf instanceof SimpleRnn ? 0 : (int) conf.getNOut();
-    return inOwnFormat(
-        plan.then(Rearrange.padding(3, 1, new int[] {0, -memories}, plan.kernels)), layer);
+    int units = (int) ((BaseRecurrentLayer) layer.conf().getLayer()).getNOut();
+    return inOwnFormat(plan.then(Rearrange.subset(0, units, plan.kernels)), layer);
   }
 
   /** The backward layer has its mask reversed already. */

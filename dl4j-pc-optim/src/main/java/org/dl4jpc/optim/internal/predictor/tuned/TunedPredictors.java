@@ -8,12 +8,14 @@ import org.deeplearning4j.nn.conf.graph.FrozenVertex;
 import org.deeplearning4j.nn.conf.graph.GraphVertex;
 import org.deeplearning4j.nn.conf.graph.MergeVertex;
 import org.deeplearning4j.nn.conf.graph.PreprocessorVertex;
+import org.deeplearning4j.nn.conf.graph.SubsetVertex;
 import org.deeplearning4j.nn.conf.graph.rnn.LastTimeStepVertex;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.layers.FrozenLayerWithBackprop;
 import org.deeplearning4j.nn.layers.recurrent.LastTimeStepLayer;
+import org.dl4jpc.layers.internal.gaussian.SelfPredictionRuntime;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.predictor.Fields;
 import org.dl4jpc.optim.internal.predictor.Layers;
@@ -25,6 +27,7 @@ import org.dl4jpc.optim.internal.predictor.loss.Losses;
 import org.dl4jpc.optim.internal.predictor.step.Concatenation;
 import org.dl4jpc.optim.internal.predictor.step.ElementWise;
 import org.dl4jpc.optim.internal.predictor.step.LastStep;
+import org.dl4jpc.optim.internal.predictor.step.Rearrange;
 import org.dl4jpc.optim.internal.predictor.step.Spares;
 import org.dl4jpc.optim.internal.predictor.step.Step;
 import org.jspecify.annotations.Nullable;
@@ -110,7 +113,10 @@ public final class TunedPredictors {
 
   /** One that gives an output layer's activations, outside training. */
   public @Nullable TunedPredictor forActivations(Layer output) {
-    Plan logits = QUIET_LOGITS.plan(Layers.thaw(output), spares);
+    Plan logits =
+        Layers.thaw(output) instanceof SelfPredictionRuntime
+            ? null
+            : QUIET_LOGITS.plan(Layers.thaw(output), spares);
     Plan plan = logits == null ? null : OutputPlans.activations(logits, Layers.thaw(output));
     return plan == null ? null : new PlanPredictor(plan);
   }
@@ -128,6 +134,15 @@ public final class TunedPredictors {
     if (type == MergeVertex.class) {
       return new JoinPredictor(
           new Concatenation(((MergeVertex) conf).getMergeAxis(), spares.kernels()));
+    }
+    if (type == SubsetVertex.class) {
+      SubsetVertex subset = (SubsetVertex) conf;
+      return new PlanPredictor(
+          new Plan(spares)
+              .then(
+                  Rearrange.subset(
+                      subset.getFrom(), subset.getTo() - subset.getFrom() + 1, spares.kernels()))
+              .ordered(Plan.SAME_ORDER));
     }
     if (type == PreprocessorVertex.class) {
       return forPreprocessor(Layers.preprocessorOf(running));

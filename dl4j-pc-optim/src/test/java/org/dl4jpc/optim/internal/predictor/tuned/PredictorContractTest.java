@@ -26,6 +26,7 @@ import org.deeplearning4j.nn.conf.graph.ElementWiseVertex;
 import org.deeplearning4j.nn.conf.graph.GraphVertex;
 import org.deeplearning4j.nn.conf.graph.MergeVertex;
 import org.deeplearning4j.nn.conf.graph.PreprocessorVertex;
+import org.deeplearning4j.nn.conf.graph.SubsetVertex;
 import org.deeplearning4j.nn.conf.graph.rnn.LastTimeStepVertex;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.EmbeddingLayer;
@@ -95,6 +96,7 @@ class PredictorContractTest {
             Arrays.stream(ElementWiseVertex.Op.values()).map(ElementWiseVertex::new),
             Stream.of(
                 new MergeVertex(),
+                new SubsetVertex(1, 2),
                 new LastTimeStepVertex("a"),
                 new PreprocessorVertex(new RnnToFeedForwardPreProcessor())));
     return vertices.flatMap(
