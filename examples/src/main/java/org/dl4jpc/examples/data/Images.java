@@ -1,5 +1,6 @@
 package org.dl4jpc.examples.data;
 
+import java.io.ByteArrayOutputStream;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -7,8 +8,10 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.shade.guava.collect.Iterables;
 import org.nd4j.shade.guava.collect.Lists;
 
 /** Labelled images, kept as bytes and made into minibatches on demand. */
@@ -54,6 +57,60 @@ public final class Images {
         Arrays.copyOfRange(pixels, from * format.pixels(), to * format.pixels()),
         Arrays.copyOfRange(labels, from, to),
         format);
+  }
+
+  /** The same at half the height and width, with each pixel the mean of up to four. */
+  public Images halved() {
+    Format half =
+        new Format(
+            (format.height() + 1) / 2,
+            (format.width() + 1) / 2,
+            format.channels(),
+            format.classes());
+    byte[] means = new byte[size() * half.pixels()];
+    for (int i = 0; i < means.length; i++) {
+      int planeRow = i / half.width() / half.height() * format.height();
+      int sum = 0;
+      for (int corner = 0; corner < 4; corner++) {
+        int row = Math.min(format.height() - 1, i / half.width() % half.height() * 2 + corner / 2);
+        int column = Math.min(format.width() - 1, i % half.width() * 2 + corner % 2);
+        sum += Byte.toUnsignedInt(pixels[(planeRow + row) * format.width() + column]);
+      }
+      means[i] = (byte) ((sum + 2) / 4);
+    }
+    return new Images(means, labels, half);
+  }
+
+  /** So many minibatches, from as many shuffles of the images as it takes. */
+  public Iterable<DataSet> drawnBatches(int count, int batchSize, long seed) {
+    List<List<DataSet>> epochs =
+        LongStream.rangeClosed(0, (long) count * batchSize / size())
+            .mapToObj(epoch -> shuffledBatches(batchSize, seed + epoch))
+            .toList();
+    return Iterables.limit(Iterables.concat(epochs), count);
+  }
+
+  /** Up to so many of the images, in one minibatch. */
+  public DataSet first(int count) {
+    return batches(count).get(0);
+  }
+
+  /** A copy of the images of some classes. */
+  public Images of(List<Integer> classes) {
+    ByteArrayOutputStream kept = new ByteArrayOutputStream();
+    ByteArrayOutputStream keptLabels = new ByteArrayOutputStream();
+    for (int i = 0; i < size(); i++) {
+      if (classes.contains(Byte.toUnsignedInt(labels[i]))) {
+        kept.write(pixels, i * format.pixels(), format.pixels());
+        keptLabels.write(labels[i]);
+      }
+    }
+    if (keptLabels.size() == 0) {
+      throw new IllegalArgumentException(
+          "None of %d images is of the classes %s. Give data that has every class."
+              .formatted(size(), classes));
+    }
+    return new Images(kept.toByteArray(), keptLabels.toByteArray(), format);
   }
 
   /** All the images in one minibatch: flat rows of pixels in [0, 1], with one-hot labels. */

@@ -18,6 +18,7 @@ import org.knowm.xchart.BitmapEncoder;
 import org.knowm.xchart.XYChart;
 import org.knowm.xchart.XYChartBuilder;
 import org.knowm.xchart.XYSeries;
+import org.knowm.xchart.style.AxesChartStyler;
 import org.knowm.xchart.style.Styler;
 import org.knowm.xchart.style.markers.SeriesMarkers;
 
@@ -43,8 +44,11 @@ public final class Chart {
             .xAxisTitle(xAxis)
             .yAxisTitle(yAxis)
             .build();
-    chart
-        .getStyler()
+    style(chart.getStyler());
+  }
+
+  static void style(AxesChartStyler styler) {
+    styler
         .setPlotGridLinesColor(new Color(0xe8e8e8))
         .setChartBackgroundColor(Color.WHITE)
         .setLegendBorderColor(Color.WHITE)
@@ -52,8 +56,7 @@ public final class Chart {
         .setSeriesColors(PALETTE)
         .setLegendPosition(Styler.LegendPosition.OutsideE)
         .setMarkerSize(6);
-    chart
-        .getStyler()
+    styler
         .setLocale(Locale.ROOT)
         .setyAxisTickLabelsFormattingFunction(y -> tickLabel(Math.abs(y) < 1e-15 ? 0 : y));
   }

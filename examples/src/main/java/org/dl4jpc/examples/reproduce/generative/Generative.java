@@ -10,6 +10,7 @@ import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.data.Images;
 import org.dl4jpc.examples.display.Gallery;
 import org.dl4jpc.examples.reproduce.lab.Lab;
+import org.dl4jpc.examples.reproduce.lab.Matrices;
 import org.dl4jpc.examples.training.Training;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.optim.Inference;
@@ -75,19 +76,9 @@ public final class Generative {
                 .using(patient)
                 .start("input", Nd4j.ones(images.rows(), format.classes()).divi(format.classes()));
     INDArray labels = undecided.get().clamp("image", images).run().value("input");
-    lab.figure(
-        "Accuracy by inference, in percent",
-        100
-            * labels
-                .argMax(1)
-                .eq(test.getLabels().argMax(1))
-                .castTo(DataType.FLOAT)
-                .meanNumber()
-                .doubleValue(),
-        2);
+    lab.figure("Accuracy by inference, in percent", Matrices.accuracy(labels, test.getLabels()), 2);
 
-    INDArray seen = Nd4j.zerosLike(images);
-    seen.get(NDArrayIndex.all(), NDArrayIndex.interval(0, format.pixels() / 2)).assign(1);
+    INDArray seen = Matrices.firstColumns(images, format.pixels() / 2);
     INDArray completed = undecided.get().clamp("image", images, seen).run().value("image");
     lab.figure(
         "Squared error on the hidden half, by inference", hiddenError(completed, images, seen), 4);

@@ -9,8 +9,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import org.deeplearning4j.nn.conf.ComputationGraphConfiguration.GraphBuilder;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration.ListBuilder;
 import org.deeplearning4j.nn.conf.inputs.InputType;
+import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.data.Text;
@@ -113,9 +115,22 @@ public final class Lab {
   }
 
   public static MultiLayerNetwork initialised(ListBuilder layers, int inputs) {
-    MultiLayerNetwork network =
-        new MultiLayerNetwork(layers.setInputType(InputType.feedForward(inputs)).build());
+    return initialised(layers, InputType.feedForward(inputs));
+  }
+
+  public static MultiLayerNetwork initialised(ListBuilder layers, InputType input) {
+    MultiLayerNetwork network = new MultiLayerNetwork(layers.setInputType(input).build());
     network.init();
     return network;
+  }
+
+  public static ComputationGraph initialised(GraphBuilder graph) {
+    ComputationGraph network = new ComputationGraph(graph.build());
+    network.init();
+    return network;
+  }
+
+  public static PcOptimizer.Builder strict(double rate, int steps) {
+    return PcOptimizer.builder().rule(Rule.STRICT).inferenceRate(rate).steps(steps);
   }
 }
