@@ -3,14 +3,23 @@ package org.dl4jpc.examples.reproduce;
 import com.google.errorprone.annotations.Immutable;
 import java.io.IOException;
 import org.dl4jpc.examples.reproduce.generative.Association;
+import org.dl4jpc.examples.reproduce.generative.Cycles;
+import org.dl4jpc.examples.reproduce.generative.Flow;
 import org.dl4jpc.examples.reproduce.generative.Generative;
 import org.dl4jpc.examples.reproduce.generative.Hierarchy;
 import org.dl4jpc.examples.reproduce.generative.LearnedPrecision;
+import org.dl4jpc.examples.reproduce.generative.Memory;
+import org.dl4jpc.examples.reproduce.generative.Sampling;
 import org.dl4jpc.examples.reproduce.lab.Lab;
+import org.dl4jpc.examples.reproduce.learning.Alignment;
 import org.dl4jpc.examples.reproduce.learning.Angles;
+import org.dl4jpc.examples.reproduce.learning.Continual;
 import org.dl4jpc.examples.reproduce.learning.Mnist;
 import org.dl4jpc.examples.reproduce.learning.Relaxed;
+import org.dl4jpc.examples.reproduce.time.Action;
 import org.dl4jpc.examples.reproduce.time.Kalman;
+import org.dl4jpc.examples.reproduce.time.Motion;
+import org.dl4jpc.examples.reproduce.time.ThroughTime;
 import org.dl4jpc.examples.reproduce.training.Cifar;
 import org.dl4jpc.examples.reproduce.training.Defaults;
 import org.dl4jpc.examples.reproduce.training.Depth;
@@ -18,8 +27,11 @@ import org.dl4jpc.examples.reproduce.training.Pcx;
 import org.dl4jpc.examples.reproduce.training.Residual;
 import org.dl4jpc.examples.reproduce.training.Shakespeare;
 import org.dl4jpc.examples.reproduce.training.Share;
+import org.dl4jpc.examples.reproduce.vision.Competition;
+import org.dl4jpc.examples.reproduce.vision.EndStopping;
 import org.dl4jpc.examples.reproduce.vision.Illusion;
 import org.dl4jpc.examples.reproduce.vision.Lateral;
+import org.dl4jpc.examples.reproduce.vision.NextFrame;
 
 /** The experiments that {@code examples/run reproduce} knows, by subject. */
 public enum Experiment {
@@ -37,6 +49,13 @@ public enum Experiment {
   ANGLES(Subject.LEARNING, Data.OWN, Angles::run, "The angle to backprop's gradient"),
   MNIST(Subject.LEARNING, Data.IMAGES, Mnist::run, "Whittington and Bogacz's classifier"),
   RELAXED(Subject.LEARNING, Data.IMAGES, Relaxed::run, "Three steps toward what brains could do"),
+  ALIGNMENT(
+      Subject.LEARNING, Data.OWN, Alignment::run, "Updates that head straight for the target"),
+  CONTINUAL(
+      Subject.LEARNING,
+      Data.IMAGES,
+      Continual::run,
+      "Two tasks in turn, by strict PC and by backprop"),
   PRECISION(
       Subject.GENERATIVE,
       Data.OWN,
@@ -50,8 +69,34 @@ public enum Experiment {
   GENERATIVE(Subject.GENERATIVE, Data.GREY_IMAGES, Generative::run, "A model from label to image"),
   HIERARCHY(
       Subject.GENERATIVE, Data.GREY_IMAGES, Hierarchy::run, "Friston's unsupervised hierarchy"),
+  MEMORY(
+      Subject.GENERATIVE,
+      Data.GREY_IMAGES,
+      Memory::run,
+      "A recurrent memory, beside Hopfield networks"),
+  CYCLES(
+      Subject.GENERATIVE,
+      Data.GREY_IMAGES,
+      Cycles::run,
+      "One graph with cycles classifies and completes"),
+  SAMPLING(
+      Subject.GENERATIVE,
+      Data.GREY_IMAGES,
+      Sampling::run,
+      "Noisy inference samples, and draws digits"),
+  FLOW(
+      Subject.GENERATIVE,
+      Data.OWN,
+      Flow::run,
+      "An exact likelihood, centre and surround, and unmixing"),
   ILLUSION(Subject.VISION, Data.OWN, Illusion::run, "A brightness illusion"),
   LATERAL(Subject.VISION, Data.GREY_IMAGES, Lateral::run, "Pixels that predict each other"),
+  COMPETITION(Subject.VISION, Data.OWN, Competition::run, "Biased competition and attention"),
+  ENDSTOPPING(Subject.VISION, Data.OWN, EndStopping::run, "Rao and Ballard's end-stopped units"),
+  PREDNET(Subject.VISION, Data.OWN, NextFrame::run, "PredNet foresees a moving square"),
+  TIME(Subject.TIME, Data.OWN, ThroughTime::run, "An LSTM with a value node at each time"),
+  MOTION(Subject.TIME, Data.OWN, Motion::run, "Generalised coordinates, beside a Kalman filter"),
+  ACTION(Subject.TIME, Data.OWN, Action::run, "Inference in a control loop is PID control"),
   KALMAN(Subject.TIME, Data.OWN, Kalman::run, "The temporal layer beside a Kalman filter");
 
   /** What an experiment is about. Each subject has a folder. */

@@ -161,6 +161,7 @@ class CommandLineTest {
     List<String> lines =
         List.of(
             "--inference-rate 0.5 --steps 2 --path-shortcut",
+            "--model lstm --time-nodes --steps 2",
             "--rule strict --solver wave --automatic-output-variance 0.1 --block-nodes",
             "--rule strict --steps 2 --tolerance 0.1 --output-variance 3 --solver momentum"
                 + " --momentum 0.2 --nudging negative --nudging-strength 0.4");
@@ -281,7 +282,7 @@ class CommandLineTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"mnist", "generative", "hierarchy", "lateral"})
+  @ValueSource(strings = {"mnist", "generative", "hierarchy", "lateral", "cycles"})
   void anExperimentOnImagesPrintsItsFigures(String name) {
     Outcome outcome = run("reproduce", name, "--epochs", 1, "--out", folder);
     assertThat(outcome.exitCode()).as(outcome.err()).isZero();

@@ -14,8 +14,10 @@ import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.data.Text;
 import org.dl4jpc.examples.reproduce.generative.Hierarchy;
 import org.dl4jpc.examples.reproduce.lab.Lab;
+import org.dl4jpc.examples.reproduce.learning.Alignment;
 import org.dl4jpc.examples.reproduce.suite.Suite;
 import org.dl4jpc.examples.reproduce.suite.Task;
+import org.dl4jpc.examples.reproduce.time.Action;
 import org.dl4jpc.examples.reproduce.training.Defaults;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -26,8 +28,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ExperimentsTest {
   @TempDir Path folder;
 
+  private Lab lab() {
+    return new Lab(ImageData::generated, Text::generated, Optional.empty(), folder);
+  }
+
   private List<Double> figuresOf(Experiment experiment) throws IOException {
-    Lab lab = new Lab(ImageData::generated, Text::generated, Optional.empty(), folder);
+    Lab lab = lab();
     experiment.run(lab);
     assertThat(folder.resolve(experiment.name().toLowerCase(Locale.ROOT) + ".png"))
         .isNotEmptyFile();
@@ -72,6 +78,37 @@ class ExperimentsTest {
   }
 
   @Test
+  void alignment() {
+    Lab lab = lab();
+    Alignment.smallestCase(lab);
+    assertNear(List.copyOf(lab.values().values()), 1e-5, 7 / Math.sqrt(50), 2 / Math.sqrt(5));
+  }
+
+  @Test
+  void competition() throws IOException {
+    assertNear(
+        figuresOf(Experiment.COMPETITION),
+        1e-4,
+        0.5115,
+        -0.0767,
+        0.4348,
+        0.6905,
+        0.3964,
+        0.7692,
+        0.3846);
+  }
+
+  /** Longer ticks leave a distance of about half their length. */
+  @Test
+  void action() throws IOException {
+    Lab lab = lab();
+    Action.run(lab, 0.02);
+    List<Double> figures = List.copyOf(lab.values().values());
+    assertNear(figures.subList(0, 5), 0.012, 0.480, 0.957, 0.890, 1, 0);
+    assertThat(figures.get(3)).isCloseTo(1, within(1e-4));
+  }
+
+  @Test
   void kalman() throws IOException {
     List<Double> figures = figuresOf(Experiment.KALMAN);
     assertThat(figures.get(0)).isLessThan(1e-6);
@@ -80,7 +117,7 @@ class ExperimentsTest {
 
   @Test
   void theLinearHierarchyFindsThePosteriorAndThePrincipalSubspace() {
-    Lab lab = new Lab(ImageData::generated, Text::generated, Optional.empty(), folder);
+    Lab lab = lab();
     Hierarchy.linearCase(lab);
     assertNear(List.copyOf(lab.values().values()), 1e-3, 0, 0);
   }
