@@ -75,8 +75,11 @@ public final class PcNetworks {
 
   /** The same for several inputs or outputs. */
   public static List<LayerAgreement> compareWithBackprop(Model network, MultiDataSet minibatch) {
-    return BackpropComparison.run(
-        requireWrapped(network), requireOptimizer(network)::wrapModel, minibatch);
+    requireWrapped(network).trainer().noteComparison();
+    return List.copyOf(
+        BackpropComparison.run(
+                requireWrapped(network), requireOptimizer(network)::wrapModel, minibatch)
+            .values());
   }
 
   static PcNetwork requireWrapped(Model network) {

@@ -14,7 +14,7 @@ import org.nd4j.shade.jackson.annotation.JsonTypeInfo;
 
 /** A {@link ComputationGraphSpace} with the optimizer's settings among its leaves. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.CLASS, property = "@class")
-final class PcGraphSpace extends ComputationGraphSpace {
+final class PcGraphSpace extends ComputationGraphSpace implements PcNetworkSpace {
   static {
     TaskCreatorProvider.registerDefaultTaskCreatorClass(PcGraphSpace.class, PcTaskCreator.class);
   }
@@ -49,6 +49,16 @@ final class PcGraphSpace extends ComputationGraphSpace {
   @SuppressWarnings("rawtypes") // Arbiter's signature.
   public Map<String, ParameterSpace> getNestedSpaces() {
     return Spaces.nestedIn(model, settings);
+  }
+
+  @Override
+  public ParameterSpace<?> model() {
+    return model;
+  }
+
+  @Override
+  public PcSpace settings() {
+    return settings;
   }
 
   @Override

@@ -12,7 +12,7 @@ import org.nd4j.shade.jackson.annotation.JsonCreator;
 import org.nd4j.shade.jackson.annotation.JsonProperty;
 
 /** A {@link MultiLayerSpace} with the optimizer's settings among its leaves. */
-final class PcMultiLayerSpace extends MultiLayerSpace {
+final class PcMultiLayerSpace extends MultiLayerSpace implements PcNetworkSpace {
   static {
     TaskCreatorProvider.registerDefaultTaskCreatorClass(
         PcMultiLayerSpace.class, PcTaskCreator.class);
@@ -46,6 +46,16 @@ final class PcMultiLayerSpace extends MultiLayerSpace {
   @SuppressWarnings("rawtypes") // Arbiter's signature.
   public Map<String, ParameterSpace> getNestedSpaces() {
     return Spaces.nestedIn(model, settings);
+  }
+
+  @Override
+  public ParameterSpace<?> model() {
+    return model;
+  }
+
+  @Override
+  public PcSpace settings() {
+    return settings;
   }
 
   @Override

@@ -33,7 +33,7 @@ import org.nd4j.shade.jackson.annotation.JsonProperty;
 /**
  * The optimizer's settings as a space to search. A setting that is not given keeps its rule's
  * default, and a sampled one that the candidate's rule or solver does not use is left out of that
- * candidate.
+ * candidate. So is a sample that is null.
  */
 public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>> {
   /** The order of the leaves decides which candidates a seed gives, so it must never change. */
@@ -76,6 +76,17 @@ public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>>
   }
 
   /**
+   * The values that a candidate of any search has, by the settings' names. Those that it does not
+   * use are left out.
+   *
+   * @param space the generator's space, with PC settings or without
+   * @param point the candidate's flat parameters
+   */
+  public static Map<String, Object> settingsAt(ParameterSpace<?> space, double[] point) {
+    return SearchedSettings.of(space, point);
+  }
+
+  /**
    * A space of the model's own hyperparameters together with these, for any of Arbiter's
    * generators.
    */
@@ -108,8 +119,8 @@ public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>>
           setting == Setting.SOLVER
               ? solver != null
               : chosen.uses(setting) && setting.goesWith(solver == null ? Solver.EULER : solver);
-      if (used) {
-        builder.set(setting, sample(setting, point));
+      if (used && sample(setting, point) != null) {
+        builder.set(setting, requireNonNull(sample(setting, point)));
       }
     }
     if (chosen.uses(Setting.AUTOMATIC_OUTPUT_VARIANCE)
@@ -120,7 +131,7 @@ public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>>
   }
 
   /** A space that was read from JSON holds an enum's constants as their names. */
-  private Object sample(Setting setting, double[] point) {
+  private @Nullable Object sample(Setting setting, double[] point) {
     Object value = requireNonNull(settings.get(setting)).getValue(point);
     return value instanceof String
         ? JsonMapper.getMapper().convertValue(value, setting.type())

@@ -27,6 +27,11 @@ class PcSpaceTest {
   }
 
   @Test
+  void aNullSampleKeepsTheRulesDefault() {
+    assertThat(at(PcSpace.builder().steps(just(null)).build())).isEqualTo(PcOptimizer.defaults());
+  }
+
+  @Test
   void everySettingCanBeSearched() {
     List<PcOptimizer> sampled =
         List.of(
@@ -36,6 +41,7 @@ class PcSpaceTest {
                     .steps(just(4))
                     .pathShortcut(just(true))
                     .blockNodes(just(true))
+                    .timeNodes(just(true))
                     .build()),
             at(
                 PcSpace.builder()
@@ -55,7 +61,8 @@ class PcSpaceTest {
     assertThat(sampled)
         .extracting(PcOptimizer::toString)
         .containsExactly(
-            "FIXED_PREDICTION, inferenceRate 0.3, steps 4, pathShortcut true, blockNodes true",
+            "FIXED_PREDICTION, inferenceRate 0.3, steps 4, pathShortcut true, blockNodes true,"
+                + " timeNodes true",
             "STRICT, tolerance 0.1, outputVariance 2.0, solver MOMENTUM, momentum 0.7, nudging"
                 + " CENTRED, nudgingStrength 0.5",
             "ERROR_BASED, automaticOutputVariance 0.1");

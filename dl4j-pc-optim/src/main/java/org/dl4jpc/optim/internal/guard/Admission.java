@@ -38,9 +38,11 @@ public final class Admission {
     if (!wrapped
         && original.getClass() != MultiLayerNetwork.class
         && original.getClass() != ComputationGraph.class) {
-      Warnings.LOG.warn(
-          "{} is a subclass of a DL4J network. The wrapped network does not inherit its overrides.",
-          original.getClass().getName());
+      Warnings.log()
+          .warn(
+              "{} is a subclass of a DL4J network. The wrapped network does not inherit its"
+                  + " overrides.",
+              original.getClass().getName());
     }
   }
 
@@ -58,10 +60,11 @@ public final class Admission {
     }
     List<String> cutOff = topology.trainable(place -> !topology.isReached(place));
     if (!cutOff.isEmpty()) {
-      Warnings.LOG.warn(
-          "No error can reach {}, so these layers will not learn, just as under backprop. To send"
-              + " errors through a frozen layer, use FrozenLayerWithBackprop.",
-          cutOff);
+      Warnings.log()
+          .warn(
+              "No error can reach {}, so these layers will not learn, just as under backprop. To"
+                  + " send errors through a frozen layer, use FrozenLayerWithBackprop.",
+              cutOff);
     }
     int steps = relaxation.reach();
     if (steps < topology.depth()) {
@@ -71,14 +74,15 @@ public final class Admission {
                   topology.isReached(place)
                       && topology.distance(place) > steps
                       && !topology.parts().get(place).learnsAlone());
-      Warnings.LOG.warn(
-          "steps is {} and the model's depth is {}, so {}. Raise steps to {} or more.",
-          steps,
-          topology.depth(),
-          starved.isEmpty()
-              ? "no error will arrive by the longest paths"
-              : "these layers will not learn: " + starved,
-          topology.depth());
+      Warnings.log()
+          .warn(
+              "steps is {} and the model's depth is {}, so {}. Raise steps to {} or more.",
+              steps,
+              topology.depth(),
+              starved.isEmpty()
+                  ? "no error will arrive by the longest paths"
+                  : "these layers will not learn: " + starved,
+              topology.depth());
     }
   }
 

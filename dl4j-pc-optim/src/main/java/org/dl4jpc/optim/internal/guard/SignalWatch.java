@@ -2,6 +2,7 @@ package org.dl4jpc.optim.internal.guard;
 
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.deeplearning4j.nn.api.Trainable;
@@ -57,10 +58,13 @@ public final class SignalWatch {
     squares = circuit.kernels().scalar();
     fullSizes = new double[circuit.topology().parts().size()];
     shares = new double[fullSizes.length];
-    // Free causes are meant to absorb the error, so backprop is no measure for such a model.
-    watching =
-        relaxation.advice().ifStarved() != null
-            && circuit.topology().parts().stream().noneMatch(Part::isLatent);
+    watching = remedy().isPresent();
+  }
+
+  /** Free causes are meant to absorb the error, so backprop is no measure for such a model. */
+  public Optional<String> remedy() {
+    return Optional.ofNullable(relaxation.advice().ifStarved())
+        .filter(advice -> circuit.topology().parts().stream().noneMatch(Part::isLatent));
   }
 
   /** Called with the circuit at its feed-forward values, where it leaves it. */
@@ -85,15 +89,16 @@ public final class SignalWatch {
   private void warnOfGivingUp(int steps) {
     Topology topology = circuit.topology();
     List<String> unreached = topology.trainableBehind(place -> topology.distance(place) > steps);
-    Warnings.LOG.warn(
-        "Step control gave up after {} steps, since no rate down to {} lowered the energy. {} Lower"
-            + " inferenceRate. If the loss or a layer has a gradient that is not that of its score,"
-            + " use the solver MOMENTUM, which has no step control.",
-        steps,
-        Decimals.of(Math.scalb(relaxation.rate(), -relaxation.halvings())),
-        unreached.isEmpty()
-            ? topology.trainableBehind(place -> true) + " got only part of their signal."
-            : unreached + " got no signal.");
+    Warnings.log()
+        .warn(
+            "Step control gave up after {} steps, since no rate down to {} lowered the energy. {}"
+                + " Lower inferenceRate. If the loss or a layer has a gradient that is not that of"
+                + " its score, use the solver MOMENTUM, which has no step control.",
+            steps,
+            Decimals.of(Math.scalb(relaxation.rate(), -relaxation.halvings())),
+            unreached.isEmpty()
+                ? topology.trainableBehind(place -> true) + " got only part of their signal."
+                : unreached + " got no signal.");
   }
 
   private void judgeSample() {
@@ -106,14 +111,18 @@ public final class SignalWatch {
     untilSample = suspects.isEmpty() ? HEALTHY_INTERVAL : SUSPECT_INTERVAL;
     if (starvedSamples == STARVED_SAMPLES) {
       watching = false;
-      Warnings.LOG.warn(
-          "For many minibatches, {} have got almost none of their signal: down to {} of backprop's,"
-              + " at {}. They will hardly learn. {}",
-          suspects,
-          Decimals.of(
-              circuit.nodes().stream().mapToDouble(node -> shares[node.place()]).min().orElse(0)),
-          relaxation.describe(),
-          relaxation.advice().ifStarved());
+      Warnings.log()
+          .warn(
+              "For many minibatches, {} have got almost none of their signal: down to {} of"
+                  + " backprop's, at {}. They will hardly learn. {}",
+              suspects,
+              Decimals.of(
+                  circuit.nodes().stream()
+                      .mapToDouble(node -> shares[node.place()])
+                      .min()
+                      .orElse(0)),
+              relaxation.describe(),
+              relaxation.advice().ifStarved());
     }
   }
 
@@ -135,6 +144,11 @@ public final class SignalWatch {
     return topology.trainableBehind(place -> shares[place] < LEAST_SHARE).stream()
         .filter(name -> !rescaled.contains(name) || evenIfRescaled.contains(name))
         .toList();
+  }
+
+  /** The share of backprop's signal below which a layer hardly learns. */
+  public static double leastShare(Part part) {
+    return isRescaled(part) ? LEAST_RESCALED_SHARE : LEAST_SHARE;
   }
 
   /** L1 and L2 join the gradient before the updater, and drown a small one all the same. */

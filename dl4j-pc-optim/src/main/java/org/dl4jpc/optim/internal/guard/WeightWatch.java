@@ -46,12 +46,13 @@ public final class WeightWatch {
     List<String> grown = !told && badMinibatches >= BAD_MINIBATCHES ? grownBy(GROWN) : List.of();
     if (!grown.isEmpty()) {
       told = true;
-      Warnings.LOG.warn(
-          "The loss has blown up from {} to {}, and with it the weights of {}. {}",
-          Decimals.of(firstLoss),
-          Decimals.of(loss),
-          grown,
-          Incremental.LOWER_THE_LEARNING_RATE);
+      Warnings.log()
+          .warn(
+              "The loss has blown up from {} to {}, and with it the weights of {}. {}",
+              Decimals.of(firstLoss),
+              Decimals.of(loss),
+              grown,
+              Incremental.LOWER_THE_LEARNING_RATE);
     }
   }
 

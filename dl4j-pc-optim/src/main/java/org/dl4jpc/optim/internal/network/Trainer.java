@@ -70,6 +70,14 @@ public final class Trainer {
     return outputVariance;
   }
 
+  /**
+   * What to do about layers that get almost no signal; empty where backprop is no measure, or the
+   * rule is exact.
+   */
+  public Optional<String> starvingRemedy() {
+    return prepare().signals().remedy();
+  }
+
   /** Goes on from an output variance, if the rule adapts one. */
   public void resume(Optional<Double> variance) {
     outputVariance = variance.filter(known -> prepare().relaxation().adaptsVariance());
@@ -245,7 +253,7 @@ public final class Trainer {
   }
 
   /** Lets go of all off-heap memory. The last report is read first, since it is made from that. */
-  void close() {
+  public void close() {
     lastReport = lastReport().map(Suppliers::ofInstance).orElse(null);
     if (engine != null) {
       engine.circuit().kernels().release();
@@ -272,7 +280,7 @@ public final class Trainer {
 
   private void warnOnce(String message) {
     if (noted.add(message)) {
-      Warnings.LOG.warn(message);
+      Warnings.log().warn(message);
     }
   }
 }

@@ -1,9 +1,12 @@
 package org.dl4jpc.optim.internal.query;
 
 import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.gradient.Gradient;
+import org.deeplearning4j.optimize.api.TrainingListener;
 import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.network.Handover;
@@ -19,24 +22,35 @@ import org.nd4j.linalg.factory.Nd4j;
 public final class BackpropComparison {
   private BackpropComparison() {}
 
-  public static List<LayerAgreement> run(
-      PcNetwork network, UnaryOperator<Model> wrap, MultiDataSet data) {
-    network.trainer().noteComparison();
+  /**
+   * By the layers' places in the topology, since names may repeat. The listeners hear PC's steps.
+   */
+  public static SortedMap<Integer, LayerAgreement> run(
+      PcNetwork network,
+      UnaryOperator<Model> wrap,
+      MultiDataSet data,
+      TrainingListener... listeners) {
     RandomState noise = RandomState.current();
     try {
       Model stock = Handover.scratchCopy(network);
       PcNetwork wrapped = (PcNetwork) wrap.apply(Handover.scratchCopy(network));
       wrapped.trainer().carryOn(network);
+      wrapped.setListeners(listeners);
       // Backprop takes a custom layer for its forward function alone.
       Models.attachCustomLayers(stock);
       for (Model model : List.of(wrapped, stock)) {
         noise.restore();
         Models.computeGradient(model, data);
       }
-      return wrapped.trainer().circuit().topology().parts().stream()
-          .filter(Part::isTrainable)
-          .map(part -> compare(part, wrapped.gradient(), stock.gradient()))
-          .toList();
+      SortedMap<Integer, LayerAgreement> byPlace = new TreeMap<>();
+      List<Part> parts = wrapped.trainer().circuit().topology().parts();
+      for (int place = 0; place < parts.size(); place++) {
+        if (parts.get(place).isTrainable()) {
+          byPlace.put(place, compare(parts.get(place), wrapped.gradient(), stock.gradient()));
+        }
+      }
+      wrapped.trainer().close();
+      return byPlace;
     } finally {
       noise.restore();
     }

@@ -55,12 +55,14 @@ public final class Summary {
             + trainer.describeRule()
             + trainer.outputVariance().map(now -> ", now " + Decimals.of(now)).orElse("")
             + ".");
-    trainer.lastReport().ifPresent(report -> lines.add(describe(report)));
+    trainer
+        .lastReport()
+        .ifPresent(report -> lines.add("Last minibatch: " + describe(report) + "."));
     return String.join("\n", lines) + "\n";
   }
 
-  private static String describe(InferenceReport report) {
-    return "Last minibatch: %d steps, %s, %d halvings%s, output variance %s."
+  public static String describe(InferenceReport report) {
+    return "%d steps, %s, %d halvings%s, output variance %s"
         .formatted(
             report.steps(),
             report.converged() ? "converged" : "not converged",
