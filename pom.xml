@@ -15,6 +15,7 @@
     <module>integrations/arbiter</module>
     <module>integrations/onednn</module>
     <module>integrations/parallel</module>
+    <module>integrations/report</module>
     <module>integrations/spark</module>
     <module>examples</module>
     <module>benchmarks</module>
@@ -29,7 +30,7 @@
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-sources/.*</errorprone.flags>
     <!-- The ND4J backend of tests and examples. The cuda profile swaps it. -->
     <backend>nd4j-native</backend>
-    <test.excludedGroups>slow</test.excludedGroups>
+    <test.excludedGroups>slow,browser</test.excludedGroups>
     <test.compilerFlag>-XX:TieredStopAtLevel=1</test.compilerFlag>
     <test.jvmFlags/>
   </properties>
@@ -313,7 +314,14 @@
     <profile>
       <id>slow</id>
       <properties>
-        <test.excludedGroups/>
+        <test.excludedGroups>browser</test.excludedGroups>
+      </properties>
+    </profile>
+    <profile>
+      <!-- Also opens the reports in Chromium, which must be on the PATH. -->
+      <id>browser</id>
+      <properties>
+        <test.excludedGroups>slow</test.excludedGroups>
       </properties>
     </profile>
   </profiles>

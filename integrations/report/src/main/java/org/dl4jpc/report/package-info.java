@@ -1,0 +1,5 @@
+/** Self-contained pages about a training run and an Arbiter search. */
+@NullMarked
+package org.dl4jpc.report;
+
+import org.jspecify.annotations.NullMarked;
