@@ -2,23 +2,18 @@ package org.dl4jpc.optim.internal.graph;
 
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.Trainable;
 import org.deeplearning4j.nn.api.Updater;
-import org.deeplearning4j.nn.api.layers.IOutputLayer;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
 import org.dl4jpc.layers.internal.PcAware;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.jspecify.annotations.Nullable;
-import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.api.MultiDataSet;
-import org.nd4j.linalg.factory.Nd4j;
 
 /** What both model types can do, under different names. */
 public final class Models {
@@ -98,33 +93,6 @@ public final class Models {
       graph.setLabels(data.getLabels());
       graph.setLayerMaskArrays(data.getFeaturesMaskArrays(), data.getLabelsMaskArrays());
       graph.computeGradientAndScore();
-    }
-  }
-
-  /** A copy of the minibatch that a model is in the middle of, given its feature masks. */
-  public static MultiDataSet presentMinibatch(Model model, INDArray @Nullable [] featureMasks) {
-    List<Layer> outputs =
-        model instanceof MultiLayerNetwork chain
-            ? List.of(chain.getOutputLayer())
-            : IntStream.range(0, ((ComputationGraph) model).getNumOutputArrays())
-                .mapToObj(((ComputationGraph) model)::getOutputLayer)
-                .toList();
-    INDArray[] inputs =
-        model instanceof MultiLayerNetwork chain
-            ? new INDArray[] {chain.getInput()}
-            : ((ComputationGraph) model).getInputs();
-    return new org.nd4j.linalg.dataset.MultiDataSet(
-        detached(Arrays.stream(inputs)),
-        detached(outputs.stream().map(output -> ((IOutputLayer) Layers.thaw(output)).getLabels())),
-        featureMasks == null ? null : detached(Arrays.stream(featureMasks)),
-        detached(outputs.stream().map(Layer::getMaskArray)));
-  }
-
-  private static INDArray[] detached(Stream<@Nullable INDArray> arrays) {
-    try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
-      return arrays
-          .map(array -> array == null ? null : array.dup(array.ordering()))
-          .toArray(INDArray[]::new);
     }
   }
 

@@ -1,0 +1,233 @@
+package org.dl4jpc.report;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.Locale;
+import java.util.Set;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.optimize.api.BaseTrainingListener;
+import org.deeplearning4j.optimize.api.TrainingListener;
+import org.dl4jpc.optim.PcNetworks;
+import org.dl4jpc.optim.internal.graph.Models;
+import org.dl4jpc.optim.internal.guard.Liveness;
+import org.dl4jpc.optim.internal.network.PcNetwork;
+import org.dl4jpc.optim.internal.network.PresentMinibatch;
+import org.dl4jpc.optim.internal.query.Summary;
+import org.dl4jpc.report.internal.WholeFiles;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.shade.guava.util.concurrent.ThreadFactoryBuilder;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A listener that keeps one self-contained page about a wrapped network's training.
+ *
+ * <pre>{@code
+ * try (TrainingReport report = new TrainingReport(Path.of("report.html"))) {
+ *   net.addListeners(report);
+ *   net.fit(data, epochs);
+ * }
+ * }</pre>
+ *
+ * <p>The page is replaced in one step, within two seconds of any news. Now and then the listener
+ * probes a minibatch on copies of the network, so it changes no result. Trouble with the page or a
+ * probe is logged, and never ends training.
+ */
+public final class TrainingReport extends BaseTrainingListener implements Closeable {
+  private static final Logger LOG = LoggerFactory.getLogger(TrainingReport.class);
+  private static final long DELAY_SECONDS = 2;
+  private static final long LEAST_EPOCH_NANOSECONDS = 1_000_000_000;
+
+  private final Path file;
+  private final TrainingLog log = new TrainingLog();
+  private final Pace pace = new Pace(System::nanoTime);
+  private final Set<String> told = new HashSet<>();
+
+  /**
+   * Its thread is no daemon and ends when idle, so a program's last page is written before it
+   * exits.
+   */
+  private final ScheduledThreadPoolExecutor writer =
+      new ScheduledThreadPoolExecutor(
+          1, new ThreadFactoryBuilder().setNameFormat("dl4j-pc report").setDaemon(false).build());
+
+  private @Nullable Future<?> pending;
+  private @Nullable PcNetwork network;
+  private @Nullable MultiDataSet minibatch;
+  private int iterations;
+  private int probedAt;
+  private long epochWrittenAt = System.nanoTime() - LEAST_EPOCH_NANOSECONDS;
+
+  /**
+   * Makes the file's folder if need be. An earlier file is replaced.
+   *
+   * @throws UncheckedIOException if the file cannot be written
+   */
+  public TrainingReport(Path file) {
+    this.file = file;
+    WholeFiles.prepare(file);
+    writer.setKeepAliveTime(100, TimeUnit.MILLISECONDS);
+    writer.allowCoreThreadTimeOut(true);
+    writer.setRemoveOnCancelPolicy(true);
+  }
+
+  /**
+   * Probes every so many iterations. A probe costs a step by PC and one by stock backprop. Unless
+   * set, they come as often as 1.5% of the time allows.
+   */
+  @CanIgnoreReturnValue
+  public synchronized TrainingReport probeEvery(int count) {
+    if (count < 1) {
+      throw new IllegalArgumentException("The interval is %d. Give 1 or more.".formatted(count));
+    }
+    pace.every(count);
+    return this;
+  }
+
+  /** Adds a line to the facts at the top of the page, such as the data's name. */
+  @CanIgnoreReturnValue
+  public synchronized TrainingReport note(String label, String text) {
+    log.fact(label, text);
+    return this;
+  }
+
+  /** Adds a point to a chart of your own, such as that of the test accuracy. */
+  public synchronized void plot(String chart, String line, int epoch, double value) {
+    log.figure(chart, line, epoch, value);
+    writeSoon();
+  }
+
+  /** A listener for another network, wrapped or not, whose loss is drawn beside this one's. */
+  public TrainingListener twin(String name) {
+    if (name.equals(TrainingLog.OWN_LINE)) {
+      throw new IllegalArgumentException(
+          "\"%s\" is the name of the report's own line. Give the twin another.".formatted(name));
+    }
+    return new BaseTrainingListener() {
+      @Override
+      public void iterationDone(Model twin, int iteration, int epoch) {
+        addLoss(name, iteration, twin.score());
+      }
+    };
+  }
+
+  private synchronized void addLoss(String line, int iteration, double loss) {
+    log.loss(line, iteration, loss);
+    writeSoon();
+  }
+
+  @Override
+  public synchronized void iterationDone(Model model, int iteration, int epoch) {
+    iterations = iteration + 1;
+    addLoss(TrainingLog.OWN_LINE, iteration, model.score());
+    network = model instanceof PcNetwork wrapped ? wrapped : null;
+    log.overrule(network == null ? Verdict.STOCK : null);
+    pace.iterationDone(
+        () -> {
+          if (model instanceof PcNetwork wrapped) {
+            minibatch = PresentMinibatch.of(wrapped);
+            probe(wrapped, minibatch);
+          } else {
+            warnOnce(Verdict.STOCK.finding() + " " + Verdict.STOCK.remedy());
+          }
+          writeOrWarn();
+        });
+  }
+
+  @Override
+  public synchronized void onEpochEnd(Model model) {
+    if (System.nanoTime() - epochWrittenAt >= LEAST_EPOCH_NANOSECONDS) {
+      writeOrWarn();
+      epochWrittenAt = System.nanoTime();
+    }
+  }
+
+  private void probe(PcNetwork wrapped, MultiDataSet data) {
+    probedAt = iterations;
+    try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+      log.fact(
+          "Model",
+          String.format(
+              Locale.ROOT,
+              "%s of %d layers and %,d parameters",
+              wrapped instanceof MultiLayerNetwork ? "MultiLayerNetwork" : "ComputationGraph",
+              Models.layers(wrapped).size(),
+              wrapped.numParams()));
+      log.fact("Settings", PcNetworks.optimizerOf(wrapped).orElseThrow().toString());
+      log.fact("In effect", wrapped.trainer().describeRule());
+      PcNetworks.lastReport(wrapped)
+          .ifPresent(last -> log.fact("Inference", Summary.describe(last)));
+      log.fact("Kernels", wrapped.trainer().circuit().kernels().name());
+      log.probed(Probe.of(wrapped, data, iterations));
+    } catch (RuntimeException e) {
+      log.fact("A probe failed", String.valueOf(e.getMessage()));
+      warnOnce(
+          "A probe for the report failed, and training goes on: "
+              + e.getClass().getSimpleName()
+              + ". The page has the cause.");
+    }
+  }
+
+  /** Writes a CSV file with the latest probe's figures for each layer that learns. */
+  public synchronized void writeLayers(Path csv) throws IOException {
+    log.learners().writeCsv(csv);
+  }
+
+  /**
+   * Probes the final weights, on the last minibatch that was probed, and writes the page now. Call
+   * it when {@code fit} has returned. The listener may be used again.
+   */
+  @Override
+  public synchronized void close() throws IOException {
+    if (network != null && minibatch != null && !Liveness.isClosed(network)) {
+      if (PcNetworks.lastReport(network).isEmpty()) {
+        log.overrule(Verdict.FAILED);
+      } else if (probedAt != iterations) {
+        probe(network, minibatch);
+      }
+    }
+    network = null;
+    write();
+  }
+
+  private void writeSoon() {
+    if (pending == null) {
+      pending = writer.schedule(this::writeOrWarn, DELAY_SECONDS, TimeUnit.SECONDS);
+    }
+  }
+
+  private synchronized void writeOrWarn() {
+    try {
+      write();
+    } catch (IOException e) {
+      warnOnce(
+          "The report %s cannot be written (%s), and training goes on. Check its folder and the disk."
+              .formatted(file, e.getClass().getSimpleName()));
+    }
+  }
+
+  private void write() throws IOException {
+    if (pending != null) {
+      pending.cancel(false);
+      pending = null;
+    }
+    log.fact("Iterations", String.format(Locale.ROOT, "%,d", iterations));
+    log.page().write(file);
+  }
+
+  private void warnOnce(String message) {
+    if (told.add(message)) {
+      LOG.warn(message);
+    }
+  }
+}
