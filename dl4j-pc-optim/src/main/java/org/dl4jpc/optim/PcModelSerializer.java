@@ -9,6 +9,7 @@ import java.util.Optional;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.optim.internal.guard.ModelZip;
 import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.nd4j.linalg.dataset.api.preprocessor.DataNormalization;
 
@@ -70,12 +71,31 @@ public final class PcModelSerializer {
   }
 
   /**
-   * Loads a wrapped network of either type.
+   * Loads a wrapped network of either type. It may have been unpacked, or packed again inside a
+   * folder.
    *
    * @throws IOException if the file is missing, damaged, newer than this release, or has no
    *     settings
    */
   public static Model load(Path file) throws IOException {
+    return read(file, PcModelSerializer::loadZip);
+  }
+
+  private interface Reading<T> {
+    T from(Path zip) throws IOException;
+  }
+
+  private static <T> T read(Path file, Reading<T> reading) throws IOException {
+    try (ModelZip zip = new ModelZip(file)) {
+      try {
+        return reading.from(zip.file());
+      } catch (IOException e) {
+        throw zip.renamed(e);
+      }
+    }
+  }
+
+  private static Model loadZip(Path file) throws IOException {
     ModelArchive.Entry entry =
         ModelArchive.readEntry(file)
             .orElseThrow(
@@ -162,6 +182,6 @@ public final class PcModelSerializer {
 
   /** The settings in a saved model; empty for a stock DL4J model. */
   public static Optional<PcOptimizer> optimizerIn(Path file) throws IOException {
-    return ModelArchive.readEntry(file).map(entry -> new PcOptimizer(entry.settings()));
+    return read(file, ModelArchive::readEntry).map(entry -> new PcOptimizer(entry.settings()));
   }
 }

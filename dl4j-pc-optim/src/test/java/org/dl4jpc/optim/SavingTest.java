@@ -24,6 +24,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.SerializationUtils;
@@ -277,6 +278,31 @@ class SavingTest {
     assertThatThrownBy(() -> PcOptimizer.fromJson(deep))
         .isInstanceOf(IllegalArgumentException.class)
         .hasMessageContaining("100 levels");
+  }
+
+  @Test
+  void aModelOpensUnpackedAndPackedAgainInAFolder() throws IOException {
+    Path file = folder.resolve("model.zip");
+    Path again = folder.resolve("again.zip");
+    Path unpacked = Files.createDirectory(folder.resolve("model"));
+    PcModelSerializer.save(OPTIMIZER.wrap(mlp()), file);
+    try (var from = FileSystems.newFileSystem(file);
+        var to = FileSystems.newFileSystem(again, Map.of("create", "true"));
+        var entries = Files.newDirectoryStream(from.getPath("/"))) {
+      Files.writeString(
+          Files.createDirectories(to.getPath("__MACOSX/model")).resolve("._configuration.json"),
+          "x");
+      for (Path entry : entries) {
+        Files.copy(
+            entry,
+            Files.createDirectories(to.getPath("model")).resolve(entry.getFileName().toString()));
+        Files.copy(entry, unpacked.resolve(entry.getFileName().toString()));
+      }
+    }
+    for (Path form : List.of(again, unpacked)) {
+      assertThat(PcModelSerializer.optimizerIn(form)).contains(OPTIMIZER);
+      assertClose(PcModelSerializer.load(form).params(), mlp().params(), 0);
+    }
   }
 
   @Test
