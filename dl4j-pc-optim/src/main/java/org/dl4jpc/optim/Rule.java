@@ -77,7 +77,7 @@ public enum Rule {
         Set.of(Solver.MOMENTUM)),
     NUDGING(
         "nudging",
-        "Which way the target moves from the output. It needs a strength.",
+        "Which way the target moves from the output. ",
         Bounds.anyOf(Nudging.class),
         Set.of(STRICT, ERROR_BASED),
         allBut(Solver.LANGEVIN)),

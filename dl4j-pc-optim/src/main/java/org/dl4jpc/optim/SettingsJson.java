@@ -181,6 +181,8 @@ final class SettingsJson {
   }
 
   private static String letters(String name) {
-    return name.replaceAll("[-_\\s\\h]", "").toUpperCase(Locale.ROOT);
+    return name.replaceAll("[-_\\s\\h]", "")
+        .toUpperCase(Locale.ROOT)
+        .replace("CENTERED", "CENTRED");
   }
 }
