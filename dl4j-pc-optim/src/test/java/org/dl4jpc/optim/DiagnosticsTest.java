@@ -22,9 +22,12 @@ import static org.dl4jpc.optim.testing.Nets.softmax;
 import java.util.List;
 import java.util.function.Supplier;
 import org.deeplearning4j.nn.conf.inputs.InputType;
+import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
 import org.deeplearning4j.nn.conf.weightnoise.DropConnect;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.dl4jpc.optim.report.LayerAgreement;
@@ -33,6 +36,22 @@ import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.dataset.DataSet;
 
 class DiagnosticsTest {
+  /** A preprocessor notes its input's shape, and the copies share it with the original. */
+  @Test
+  void aComparisonLeavesTheEngineAsItIs() {
+    MultiLayerNetwork network =
+        unconverged()
+            .wrap(
+                chain(
+                    base(),
+                    InputType.convolutionalFlat(2, 2, 1),
+                    new ConvolutionLayer.Builder(2, 2).nOut(2).build(),
+                    softmax(3)));
+    Circuit before = ((PcNetwork) network).trainer().circuit();
+    PcNetworks.compareWithBackprop(network, rows(1));
+    assertThat(((PcNetwork) network).trainer().circuit()).isSameAs(before);
+  }
+
   @Test
   void theReportGivesEachNodesErrorAndTheEnergy() {
     // With one example, the gradient of a linear layer's bias is its node's error.

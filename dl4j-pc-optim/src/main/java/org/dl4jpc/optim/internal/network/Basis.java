@@ -37,7 +37,8 @@ final class Basis {
           "regularization",
           "regularizationBias",
           "constraints",
-          "inputLength");
+          "inputLength",
+          "shape");
 
   private final List<@Nullable Object> entries = new ArrayList<>();
 
