@@ -4,13 +4,10 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.awt.BasicStroke;
 import java.awt.Color;
 import java.io.IOException;
-import java.math.BigDecimal;
-import java.math.MathContext;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
-import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.StringUtils;
@@ -20,9 +17,13 @@ import org.knowm.xchart.XYChartBuilder;
 import org.knowm.xchart.XYSeries;
 import org.knowm.xchart.style.AxesChartStyler;
 import org.knowm.xchart.style.Styler;
+import org.knowm.xchart.style.lines.SeriesLines;
 import org.knowm.xchart.style.markers.SeriesMarkers;
 
-/** A chart of lines and points, in one style for all the examples. */
+/**
+ * A chart of lines and points, in one style for all the examples. It leaves out what it cannot
+ * show.
+ */
 public final class Chart {
   private static final Color[] PALETTE =
       Stream.of(
@@ -31,24 +32,29 @@ public final class Chart {
           .map(Color::new)
           .toArray(Color[]::new);
 
-  private final XYChart chart;
-  private boolean logarithmic;
+  /** Dashes would not show between points that lie closer than these. */
+  private static final int MOST_POINTS = 250;
+
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
+  private record Series(String name, boolean joined, double[] x, double[] y) {}
+
+  private final String title;
+  private final String xTitle;
+  private final String yTitle;
+  private final List<Series> all = new ArrayList<>();
+  private Axis.Kind xKind = Axis.Kind.LINEAR;
+  private Axis.Kind yKind = Axis.Kind.LINEAR;
 
   /** Starts empty. */
-  public Chart(String title, String xAxis, String yAxis) {
-    chart =
-        new XYChartBuilder()
-            .width(860)
-            .height(420)
-            .title(title)
-            .xAxisTitle(xAxis)
-            .yAxisTitle(yAxis)
-            .build();
-    style(chart.getStyler());
+  public Chart(String title, String xTitle, String yTitle) {
+    this.title = title;
+    this.xTitle = xTitle;
+    this.yTitle = yTitle;
   }
 
   static void style(AxesChartStyler styler) {
     styler
+        .setLocale(Locale.ROOT)
         .setPlotGridLinesColor(new Color(0xe8e8e8))
         .setChartBackgroundColor(Color.WHITE)
         .setLegendBorderColor(Color.WHITE)
@@ -56,18 +62,26 @@ public final class Chart {
         .setSeriesColors(PALETTE)
         .setLegendPosition(Styler.LegendPosition.OutsideE)
         .setMarkerSize(6);
-    styler
-        .setLocale(Locale.ROOT)
-        .setyAxisTickLabelsFormattingFunction(y -> tickLabel(Math.abs(y) < 1e-15 ? 0 : y));
   }
 
-  /** Makes the vertical axis logarithmic. Call it first; points at zero are then left out. */
+  /** Makes the vertical axis logarithmic. Call it first. */
   @CanIgnoreReturnValue
   public Chart logarithmic() {
-    logarithmic = true;
-    // With a formatting function, XChart spaces the labels linearly, whatever the axis.
-    chart.getStyler().setYAxisLogarithmic(true).setyAxisTickLabelsFormattingFunction(null);
+    yKind = Axis.Kind.LOGARITHMIC;
+    return this;
+  }
 
+  /** Makes the horizontal axis logarithmic. Call it first. */
+  @CanIgnoreReturnValue
+  public Chart logarithmicAcross() {
+    xKind = Axis.Kind.LOGARITHMIC;
+    return this;
+  }
+
+  /** Labels only the whole numbers on the horizontal axis. */
+  @CanIgnoreReturnValue
+  public Chart wholeNumbers() {
+    xKind = Axis.Kind.WHOLE;
     return this;
   }
 
@@ -81,112 +95,84 @@ public final class Chart {
   /** Adds a line. Every second one is dashed, so that two which coincide both show. */
   @CanIgnoreReturnValue
   public Chart line(String name, double[] x, double[] y) {
-    boolean dashed = chart.getSeriesMap().size() % 2 == 1;
-    add(name, x, y)
-        .ifPresent(
-            series ->
-                series
-                    .setMarker(
-                        x.length <= 12 && x.length != 2 ? SeriesMarkers.CIRCLE : SeriesMarkers.NONE)
-                    .setLineStyle(
-                        new BasicStroke(
-                            2,
-                            BasicStroke.CAP_BUTT,
-                            BasicStroke.JOIN_ROUND,
-                            1,
-                            dashed ? new float[] {8, 6} : null,
-                            0)));
-    return this;
+    return add(name, true, x, y);
   }
 
   /** Adds points that no line joins. */
   @CanIgnoreReturnValue
   public Chart points(String name, double[] x, double[] y) {
-    add(name, x, y)
-        .ifPresent(
-            series ->
-                series
-                    .setXYSeriesRenderStyle(XYSeries.XYSeriesRenderStyle.Scatter)
-                    .setMarker(SeriesMarkers.CIRCLE));
-    return this;
+    return add(name, false, x, y);
   }
 
-  private Optional<XYSeries> add(String name, double[] x, double[] y) {
+  @CanIgnoreReturnValue
+  private Chart add(String name, boolean joined, double[] x, double[] y) {
+    int stride = joined && y.length > 4 * MOST_POINTS ? y.length / MOST_POINTS : 1;
     int[] shown =
         IntStream.range(0, y.length)
-            .filter(i -> Double.isFinite(y[i]) && (!logarithmic || y[i] > 0))
+            .filter(i -> i % stride == 0 && Axis.canShow(xKind, x[i]) && Axis.canShow(yKind, y[i]))
             .toArray();
-    if (shown.length == 0) {
-      return Optional.empty();
+    if (shown.length > 0) {
+      all.add(
+          new Series(
+              name,
+              joined,
+              Arrays.stream(shown).mapToDouble(i -> x[i]).toArray(),
+              Arrays.stream(shown).mapToDouble(i -> y[i]).toArray()));
     }
-    // XChart wants names that are neither empty nor repeated.
-    String label = StringUtils.abbreviate(name, 32) + " ";
-    while (chart.getSeriesMap().containsKey(label)) {
-      label += " ";
-    }
-    return Optional.of(
-        chart.addSeries(
-            label,
-            Arrays.stream(shown).mapToDouble(i -> x[i]).toArray(),
-            Arrays.stream(shown).mapToDouble(i -> y[i]).toArray()));
-  }
-
-  /** Whether any point has been added. */
-  public boolean isEmpty() {
-    return chart.getSeriesMap().isEmpty();
+    return this;
   }
 
   /** The chart as a PNG file's bytes. */
   public byte[] png() throws IOException {
-    if (logarithmic && !isEmpty()) {
-      // Only powers of ten get labels, so the axis spans whole decades.
-      var all = chart.getSeriesMap().values();
-      double low = all.stream().mapToDouble(XYSeries::getYMin).min().orElseThrow();
-      double high = all.stream().mapToDouble(XYSeries::getYMax).max().orElseThrow();
-      chart
-          .getStyler()
-          .setYAxisMin(Math.pow(10, Math.floor(Math.log10(low))))
-          .setYAxisMax(Math.pow(10, Math.floor(Math.log10(high)) + 1));
+    Axis across =
+        new Axis(xKind, all.stream().flatMapToDouble(series -> Arrays.stream(series.x())));
+    Axis up = new Axis(yKind, all.stream().flatMapToDouble(series -> Arrays.stream(series.y())));
+    XYChart chart =
+        new XYChartBuilder()
+            .width(860)
+            .height(420)
+            .title(all.isEmpty() ? title + ": nothing to draw" : title)
+            .xAxisTitle(xTitle)
+            .yAxisTitle(yTitle)
+            .build();
+    style(chart.getStyler());
+    chart
+        .getStyler()
+        .setxAxisTickLabelsFormattingFunction(across::label)
+        .setyAxisTickLabelsFormattingFunction(up::label);
+    for (Series series : all) {
+      draw(
+          series,
+          Arrays.stream(series.x()).map(across::coordinate).toArray(),
+          Arrays.stream(series.y()).map(up::coordinate).toArray(),
+          chart);
     }
+    chart
+        .addSeries("extent", across.extent(), up.extent())
+        .setMarker(SeriesMarkers.NONE)
+        .setLineStyle(SeriesLines.NONE)
+        .setShowInLegend(false);
     return BitmapEncoder.getBitmapBytes(chart, BitmapEncoder.BitmapFormat.PNG);
   }
 
-  /** Labels only the whole numbers on the horizontal axis. */
-  @CanIgnoreReturnValue
-  public Chart wholeNumbers() {
-    return labelTicks(String::valueOf);
-  }
-
-  /**
-   * Labels the positions 0, 1, 2 and so on with names, and starts the vertical axis at zero or
-   * below.
-   */
-  @CanIgnoreReturnValue
-  public Chart categories(List<String> names) {
-    double lowest =
-        chart.getSeriesMap().values().stream().mapToDouble(XYSeries::getYMin).min().orElse(0);
+  private static void draw(Series series, double[] x, double[] y, XYChart chart) {
+    // XChart wants names that are neither empty nor repeated.
+    String label = StringUtils.abbreviate(series.name(), 32) + " ";
+    while (chart.getSeriesMap().containsKey(label)) {
+      label += " ";
+    }
+    float[] dashes = chart.getSeriesMap().size() % 2 == 1 ? new float[] {8, 6} : null;
     chart
-        .getStyler()
-        .setYAxisMin(Math.min(0, lowest))
-        .setXAxisLabelRotation(names.size() > 5 ? 45 : 0)
-        .setXAxisTickMarkSpacingHint(Math.max(20, 400 / names.size()));
-    return labelTicks(
-        index ->
-            index >= 0 && index < names.size()
-                ? StringUtils.abbreviate(names.get(index), 20) + " "
-                : " ");
-  }
-
-  private Chart labelTicks(IntFunction<String> labels) {
-    chart
-        .getStyler()
-        .setxAxisTickLabelsFormattingFunction(
-            x -> Math.abs(x - Math.rint(x)) < 1e-9 ? labels.apply((int) Math.rint(x)) : " ");
-    return this;
-  }
-
-  private static String tickLabel(double value) {
-    BigDecimal rounded = new BigDecimal(value, new MathContext(6)).stripTrailingZeros();
-    return Math.abs(value) >= 1e-4 ? rounded.toPlainString() : rounded.toString();
+        .addSeries(label, x, y)
+        .setXYSeriesRenderStyle(
+            series.joined()
+                ? XYSeries.XYSeriesRenderStyle.Line
+                : XYSeries.XYSeriesRenderStyle.Scatter)
+        .setMarker(
+            !series.joined() || (x.length <= 12 && x.length != 2)
+                ? SeriesMarkers.CIRCLE
+                : SeriesMarkers.NONE)
+        .setLineStyle(
+            new BasicStroke(2, BasicStroke.CAP_BUTT, BasicStroke.JOIN_ROUND, 1, dashes, 0));
   }
 }

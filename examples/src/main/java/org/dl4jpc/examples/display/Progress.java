@@ -1,8 +1,10 @@
 package org.dl4jpc.examples.display;
 
+import java.util.Locale;
 import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
-import me.tongfei.progressbar.ProgressBarStyle;
+import me.tongfei.progressbar.ProgressState;
+import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,10 +24,29 @@ public final class Progress implements AutoCloseable {
             ? new ProgressBarBuilder()
                 .setTaskName(title)
                 .setInitialMax(steps)
-                .setStyle(ProgressBarStyle.ASCII)
+                .setRenderer(Progress::render)
                 .setUpdateIntervalMillis(200)
                 .build()
             : null;
+  }
+
+  /** The words give way, so that the bar shows at any width. */
+  private static String render(ProgressState state, int columns) {
+    int width = Math.max(10, columns / 5);
+    int done = (int) (state.getNormalizedProgress() * width);
+    long seconds = state.getTotalElapsed().toSeconds();
+    String line =
+        String.format(
+            Locale.ROOT,
+            "%s [%s%s] %3.0f%% %d:%02d %s",
+            StringUtils.abbreviate(state.getTaskName(), Math.max(4, columns / 3)),
+            "=".repeat(done),
+            " ".repeat(width - done),
+            100 * state.getNormalizedProgress(),
+            seconds / 60,
+            seconds % 60,
+            state.getExtraMessage());
+    return StringUtils.rightPad(StringUtils.left(line, columns), columns);
   }
 
   /** Advances by one. */

@@ -7,7 +7,6 @@ import org.deeplearning4j.nn.conf.constraint.UnitNormConstraint;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.nn.weights.WeightInit;
 import org.dl4jpc.examples.display.Chart;
-import org.dl4jpc.examples.display.Table;
 import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.examples.reproduce.lab.Matrices;
 import org.dl4jpc.layers.GaussianOutputLayer;
@@ -16,6 +15,7 @@ import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.Prior;
 import org.dl4jpc.layers.SelfPredictionLayer;
 import org.dl4jpc.layers.Wiring;
+import org.dl4jpc.report.internal.Grid;
 import org.ejml.simple.SimpleMatrix;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
@@ -53,7 +53,7 @@ public final class Flow {
         "Flow: negative log-likelihood",
         flow.score() + constant,
         4,
-        Table.rounded(entropy, 4).toString());
+        Grid.rounded(entropy, 4).toString());
     INDArray whitened =
         data.sub(flow.output(data)).mmul(Transforms.sqrt(Precision.matrixOf(flow.getLayer(0))));
     lab.figure(

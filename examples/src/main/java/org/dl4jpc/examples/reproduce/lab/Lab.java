@@ -16,11 +16,13 @@ import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.data.Text;
+import org.dl4jpc.examples.display.OutputFolder;
 import org.dl4jpc.examples.display.Table;
 import org.dl4jpc.examples.training.Training;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
 import org.dl4jpc.optim.Solver;
+import org.dl4jpc.report.internal.Grid;
 import org.nd4j.linalg.schedule.ISchedule;
 import org.nd4j.linalg.schedule.MapSchedule;
 import org.nd4j.linalg.schedule.ScheduleType;
@@ -36,7 +38,7 @@ public final class Lab {
   private final Supplier<ImageData> data;
   private final Supplier<Text> text;
   private final Optional<Integer> epochs;
-  private final Path folder;
+  private final OutputFolder folder;
   private final Table figures = new Table("Figure", "Measured", "Published or exact");
   private final Map<String, Double> values = new LinkedHashMap<>();
 
@@ -52,7 +54,7 @@ public final class Lab {
     this.data = data;
     this.text = text;
     this.epochs = epochs;
-    this.folder = folder;
+    this.folder = new OutputFolder(folder);
   }
 
   /** The figures so far, beside the published ones. */
@@ -80,7 +82,7 @@ public final class Lab {
   public void figure(String name, double value, int decimals, String published) {
     values.put(name, value);
     figures.add(
-        name, decimals < 0 ? Table.significant(value) : Table.rounded(value, decimals), published);
+        name, decimals < 0 ? Grid.significant(value) : Grid.rounded(value, decimals), published);
   }
 
   public void figure(String name, double value, int decimals) {
@@ -88,7 +90,8 @@ public final class Lab {
   }
 
   public void save(String name, byte[] png) throws IOException {
-    System.out.println("Wrote " + Files.write(folder.resolve(name + ".png"), png));
+    folder.setAside(List.of(name + ".png"));
+    System.out.println("Wrote " + Files.write(folder.file(name + ".png"), png));
   }
 
   /** A learning rate that rises for a tenth of the iterations, and then falls to zero. */

@@ -22,6 +22,7 @@ import org.dl4jpc.examples.reproduce.suite.Task;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
 import org.dl4jpc.optim.report.InferenceException;
+import org.dl4jpc.report.internal.Grid;
 
 /** The learning suite under every rule, with nothing tuned. */
 public final class Defaults {
@@ -57,12 +58,12 @@ public final class Defaults {
             new ArrayList<>(
                 List.of(
                     task.name(),
-                    Table.significant(task.startingLoss(1)),
-                    Table.significant(backprop)));
+                    Grid.significant(task.startingLoss(1)),
+                    Grid.significant(backprop)));
         for (Map.Entry<String, PcOptimizer> rule : optimizers().entrySet()) {
           double excess = percentAbove(meanLoss(task, rule.getValue()::wrapModel), backprop);
           requireNonNull(excesses.get(rule.getKey()))[i] = excess;
-          row.add(Double.isFinite(excess) ? Table.rounded(excess, 1) : "diverged");
+          row.add(Double.isFinite(excess) ? Grid.rounded(excess, 1) : "diverged");
         }
         table.add(row.toArray());
         progress.step();

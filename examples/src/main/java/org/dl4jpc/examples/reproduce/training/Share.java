@@ -27,7 +27,10 @@ public final class Share {
     ImageData all = lab.data();
     ImageData data =
         new ImageData(
-            all.source(), all.train().slice(0, Math.min(IMAGES, all.train().size())), all.test());
+            all.source(),
+            all.train().slice(0, Math.min(IMAGES, all.train().size())),
+            all.test(),
+            all.labels());
     Training training = new Training(data, 64);
     double[] accuracies = new double[SHARES.length];
     double[] cosines = new double[SHARES.length];
