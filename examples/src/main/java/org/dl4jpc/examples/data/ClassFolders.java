@@ -2,6 +2,7 @@ package org.dl4jpc.examples.data;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -27,9 +28,13 @@ final class ClassFolders {
 
   private ClassFolders() {}
 
-  static ImageData read(Path folder) throws IOException {
+  static ImageData read(Path given) throws IOException {
+    Path folder = unwrapped(given);
     Optional<Path> trainFolder = named("train(ing)?", folder);
     Optional<Path> testFolder = named("test(ing)?", folder);
+    if (testFolder.isEmpty()) {
+      testFolder = named("val(id(ation)?)?", folder);
+    }
     if (trainFolder.isPresent() != testFolder.isPresent()) {
       throw new IOException(
           "%s has only one of the folders train and test. Add the other, or give --data the one that it has."
@@ -58,14 +63,17 @@ final class ClassFolders {
     return new ImageData(
         "image files in " + folder + (testFolder.isPresent() ? "" : ", a sixth held out"),
         decode(train, format, first),
-        decode(test, format, first));
+        decode(test, format, first),
+        classes.stream().allMatch(name -> name.matches("\\d{1,2}"))
+            ? classes.stream().map(Integer::valueOf).toList()
+            : ImageData.counting(classes.size()));
   }
 
   static List<Path> foldersIn(Path folder) throws IOException {
     return entriesOf(folder).stream().filter(Files::isDirectory).toList();
   }
 
-  private static List<Path> entriesOf(Path folder) throws IOException {
+  static List<Path> entriesOf(Path folder) throws IOException {
     try (Stream<Path> entries = Files.list(folder)) {
       return entries
           .filter(entry -> !NO_DATA.matcher(nameOf(entry)).matches())
@@ -79,9 +87,22 @@ final class ClassFolders {
   }
 
   private static Optional<Path> named(String pattern, Path folder) throws IOException {
-    return foldersIn(folder).stream()
-        .filter(inner -> nameOf(inner).matches("(?i)" + pattern))
-        .findFirst();
+    for (Path inner : foldersIn(folder)) {
+      if (nameOf(inner).matches("(?i)(.*[-_])?" + pattern) && !foldersIn(inner).isEmpty()) {
+        return Optional.of(unwrapped(inner));
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Archives often put all their contents into one more folder. */
+  private static Path unwrapped(Path folder) throws IOException {
+    List<Path> inside = entriesOf(folder);
+    boolean wraps =
+        inside.size() == 1
+            && Files.isDirectory(inside.get(0), LinkOption.NOFOLLOW_LINKS)
+            && !foldersIn(inside.get(0)).isEmpty();
+    return wraps ? unwrapped(inside.get(0)) : folder;
   }
 
   /** In a fixed random order, so that any stretch of them has all the classes. */

@@ -1,37 +1,28 @@
 package org.dl4jpc.examples.data;
 
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.Comparator;
-import java.util.Optional;
-import java.util.regex.Pattern;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
+import static java.util.Objects.requireNonNull;
 
-/** Finds the four IDX files of a data set, and checks that they belong together. */
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+/** Reads the four IDX files of a data set, and checks that they belong together. */
 final class IdxFolder {
   private IdxFolder() {}
 
-  /** Whether any entry of a folder is named like an IDX file. */
-  static boolean isMeant(Path folder) throws IOException {
-    try (Stream<Path> entries = Files.list(folder)) {
-      return entries.anyMatch(
-          entry -> String.valueOf(entry.getFileName()).matches("(?i).*[-.]idx\\d.*"));
+  static ImageData read(Path set, Map<IdxSets.Role, Path> files) throws IOException {
+    for (IdxSets.Role role : IdxSets.Role.values()) {
+      if (!files.containsKey(role)) {
+        throw new IOException(
+            "%s is missing from %s. Put it there, gzipped or not.".formatted(role.usualName, set));
+      }
     }
-  }
-
-  static ImageData read(Path folder) throws IOException {
-    if (!Files.isDirectory(folder)) {
-      throw new IOException(
-          folder
-              + " is not a folder. Give one that holds the four IDX files or a folder of images for"
-              + " each class, or \"mnist\" for a download.");
-    }
-    IdxFile trainImages = find(folder, "train-images", 3);
-    IdxFile trainLabels = labelsOf(trainImages, find(folder, "train-labels", 1));
-    IdxFile testImages = find(folder, "t10k-images", 3);
-    IdxFile testLabels = labelsOf(testImages, find(folder, "t10k-labels", 1));
+    IdxFile trainImages = new IdxFile(requireNonNull(files.get(IdxSets.Role.TRAIN_IMAGES)), 3);
+    IdxFile trainLabels =
+        labelsOf(trainImages, requireNonNull(files.get(IdxSets.Role.TRAIN_LABELS)));
+    IdxFile testImages = new IdxFile(requireNonNull(files.get(IdxSets.Role.TEST_IMAGES)), 3);
+    IdxFile testLabels = labelsOf(testImages, requireNonNull(files.get(IdxSets.Role.TEST_LABELS)));
     if (testImages.size(1) != trainImages.size(1) || testImages.size(2) != trainImages.size(2)) {
       throw new IOException(
           "%s holds images of %d x %d, and %s of %d x %d. Give files of one data set."
@@ -45,6 +36,7 @@ final class IdxFolder {
     }
     byte[] trainClasses = trainLabels.contents();
     byte[] testClasses = testLabels.contents();
+    // A small sample of the ten digits may well lack one.
     int classes = Math.max(10, highest(trainClasses) + 1);
     if (highest(testClasses) >= classes) {
       throw new IOException(
@@ -53,38 +45,14 @@ final class IdxFolder {
     }
     Images.Format format = new Images.Format(trainImages.size(1), trainImages.size(2), 1, classes);
     return new ImageData(
-        "IDX files in " + folder,
-        new Images(trainImages.contents(), trainClasses, format),
-        new Images(testImages.contents(), testClasses, format));
+            "IDX files in " + set,
+            new Images(trainImages.contents(), trainClasses, format),
+            new Images(testImages.contents(), testClasses, format))
+        .withoutAbsentClasses();
   }
 
-  /** Some archives unpack each file into a folder of its own name, so one level down counts too. */
-  private static IdxFile find(Path folder, String stem, int rank) throws IOException {
-    Pattern name =
-        Pattern.compile(stem + "[-.]idx" + rank + "([-.]ubyte)?(\\.gz)?", Pattern.CASE_INSENSITIVE);
-    Optional<Path> found;
-    try (Stream<Path> entries = Files.list(folder)) {
-      found =
-          entries
-              .filter(entry -> name.matcher(String.valueOf(entry.getFileName())).matches())
-              .map(
-                  entry ->
-                      Files.isDirectory(entry)
-                          ? entry.resolve(String.valueOf(entry.getFileName()))
-                          : entry)
-              .filter(Files::isRegularFile)
-              .min(Comparator.naturalOrder());
-    }
-    return new IdxFile(
-        found.orElseThrow(
-            () ->
-                new IOException(
-                    "%s is missing. Put it there, gzipped or not."
-                        .formatted(folder.resolve(stem + "-idx" + rank + "-ubyte")))),
-        rank);
-  }
-
-  private static IdxFile labelsOf(IdxFile images, IdxFile labels) throws IOException {
+  private static IdxFile labelsOf(IdxFile images, Path file) throws IOException {
+    IdxFile labels = new IdxFile(file, 1);
     if (labels.size(0) != images.size(0)) {
       throw new IOException(
           "%s holds %d labels, and %s holds %d images. Give files of one data set."

@@ -5,7 +5,11 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Collections;
+import java.util.List;
 import java.util.Locale;
+import java.util.stream.IntStream;
 import org.deeplearning4j.datasets.fetchers.MnistDataFetcher;
 import org.deeplearning4j.datasets.iterator.impl.MnistDataSetIterator;
 
@@ -15,8 +19,17 @@ import org.deeplearning4j.datasets.iterator.impl.MnistDataSetIterator;
  * @param source where they came from, for people to read
  * @param train the images to learn from
  * @param test the images to score on
+ * @param labels the number that the files give each class
  */
-public record ImageData(String source, Images train, Images test) {
+public record ImageData(String source, Images train, Images test, List<Integer> labels) {
+  ImageData(String source, Images train, Images test) {
+    this(source, train, test, counting(train.format().classes()));
+  }
+
+  static List<Integer> counting(int count) {
+    return IntStream.range(0, count).boxed().toList();
+  }
+
   /** Digits that are drawn on the spot, so that the examples need no download. */
   public static ImageData generated() {
     return new ImageData(
@@ -27,11 +40,20 @@ public record ImageData(String source, Images train, Images test) {
 
   /** The four IDX files of MNIST or Fashion-MNIST, gzipped or not, or folders of image files. */
   public static ImageData read(Path folder) throws IOException {
-    boolean pictures =
-        Files.isDirectory(folder)
-            && !IdxFolder.isMeant(folder)
-            && !ClassFolders.foldersIn(folder).isEmpty();
-    return pictures ? ClassFolders.read(folder) : IdxFolder.read(folder);
+    var set = IdxSets.meantBy(folder);
+    if (set.isPresent()) {
+      return IdxFolder.read(set.get().getKey(), set.get().getValue());
+    }
+    if (!Files.isDirectory(folder) || ClassFolders.foldersIn(folder).isEmpty()) {
+      throw new IOException(
+          "%s %s. Give a folder that holds four IDX files, named like train-images-idx3-ubyte, or a folder of images for each class; or \"mnist\" for a download."
+              .formatted(
+                  folder,
+                  Files.isDirectory(folder)
+                      ? "holds no data that can be read"
+                      : "is not a folder"));
+    }
+    return ClassFolders.read(folder);
   }
 
   /** MNIST from DL4J's cache, which DL4J fills by a download the first time. */
@@ -70,6 +92,32 @@ public record ImageData(String source, Images train, Images test) {
     return train.format();
   }
 
+  /** Numbers the classes that have images from 0 on. A classifier needs at least two. */
+  ImageData withoutAbsentClasses() {
+    BitSet present = train.classesPresent();
+    present.or(test.classesPresent());
+    if (present.cardinality() < 2) {
+      present.set(present.nextClearBit(0));
+    }
+    List<Integer> kept = present.stream().boxed().toList();
+    return new ImageData(
+        source,
+        train.relabelled(kept::indexOf, kept.size()),
+        test.relabelled(kept::indexOf, kept.size()),
+        kept);
+  }
+
+  /**
+   * For a model with more outputs than there are classes, each class goes to the output of its own
+   * number.
+   */
+  public ImageData forOutputs(int outputs) {
+    return outputs > labels.size() && outputs > Collections.max(labels)
+        ? new ImageData(
+            source, train.relabelled(labels::get, outputs), test.relabelled(labels::get, outputs))
+        : this;
+  }
+
   /** For choosing settings: the last sixth of the training set stands in for the test set. */
   public ImageData validationSplit() {
     if (train.size() < 6) {
@@ -78,7 +126,7 @@ public record ImageData(String source, Images train, Images test) {
               .formatted(source, train.size()));
     }
     int kept = train.size() - train.size() / 6;
-    return new ImageData(source, train.slice(0, kept), train.slice(kept, train.size()));
+    return new ImageData(source, train.slice(0, kept), train.slice(kept, train.size()), labels);
   }
 
   @Override

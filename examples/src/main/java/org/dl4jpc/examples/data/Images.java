@@ -3,9 +3,11 @@ package org.dl4jpc.examples.data;
 import java.io.ByteArrayOutputStream;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -111,6 +113,20 @@ public final class Images {
               .formatted(size(), classes));
     }
     return new Images(kept.toByteArray(), keptLabels.toByteArray(), format);
+  }
+
+  BitSet classesPresent() {
+    BitSet present = new BitSet();
+    IntStream.range(0, size()).forEach(i -> present.set(Byte.toUnsignedInt(labels[i])));
+    return present;
+  }
+
+  Images relabelled(IntUnaryOperator label, int classes) {
+    byte[] changed = new byte[size()];
+    IntStream.range(0, size())
+        .forEach(i -> changed[i] = (byte) label.applyAsInt(Byte.toUnsignedInt(labels[i])));
+    return new Images(
+        pixels, changed, new Format(format.height(), format.width(), format.channels(), classes));
   }
 
   /** All the images in one minibatch: flat rows of pixels in [0, 1], with one-hot labels. */

@@ -56,21 +56,26 @@ public record Text(String source, int[] characters, int alphabet) {
       throw new IOException(
           file + " is no file, or is past the limit of 64 MiB. Give --data a text file.");
     }
+    return of(file.toString(), decode(file));
+  }
+
+  /** The characters of a text file, however it was saved, with plain line ends. */
+  public static String decode(Path file) throws IOException {
     try (BOMInputStream in =
         new BOMInputStream(
             Files.newInputStream(file),
             ByteOrderMark.UTF_8,
             ByteOrderMark.UTF_16LE,
-            ByteOrderMark.UTF_16BE)) {
+            ByteOrderMark.UTF_16BE,
+            ByteOrderMark.UTF_32LE,
+            ByteOrderMark.UTF_32BE)) {
       Charset charset =
           in.hasBOM() ? Charset.forName(in.getBOMCharsetName()) : StandardCharsets.UTF_8;
-      return of(
-          file.toString(),
-          charset
-              .newDecoder()
-              .decode(ByteBuffer.wrap(in.readAllBytes()))
-              .toString()
-              .replaceAll("\r\n?", "\n"));
+      return charset
+          .newDecoder()
+          .decode(ByteBuffer.wrap(in.readAllBytes()))
+          .toString()
+          .replaceAll("\r\n?", "\n");
     } catch (CharacterCodingException e) {
       throw new IOException(file + " is not text in UTF-8. Save it in that encoding.", e);
     }

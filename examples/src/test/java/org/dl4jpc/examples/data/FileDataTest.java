@@ -5,14 +5,18 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.awt.image.BufferedImage;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import javax.imageio.ImageIO;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.nd4j.linalg.dataset.DataSet;
 
 class FileDataTest {
@@ -50,6 +54,64 @@ class FileDataTest {
     assertThat(data.test().all().getFeatures().reshape(3, 6).sum(1).toFloatVector())
         .containsExactly(0.2f, 0.2f, 0.2f);
     assertThat(data.test().all().getLabels().toFloatVector()).containsExactly(0, 1);
+  }
+
+  /** One image of one pixel for each label, in both splits. */
+  private void writeIdx(String pattern, String test, int... labels) throws IOException {
+    for (String split : List.of("train", test)) {
+      for (int rank : new int[] {1, 3}) {
+        ByteBuffer bytes =
+            ByteBuffer.allocate(4 + 4 * rank + labels.length)
+                .putInt(0x800 + rank)
+                .putInt(labels.length);
+        IntStream.range(1, rank).forEach(axis -> bytes.putInt(1));
+        Arrays.stream(labels).forEach(label -> bytes.put((byte) label));
+        Path file =
+            folder.resolve(
+                pattern
+                    .replace("FILE", split + (rank == 1 ? "-labels" : "-images"))
+                    .replace("RANK", "idx" + rank));
+        Files.createDirectories(file.getParent());
+        Files.write(file, bytes.array());
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "MNIST/raw/FILE-RANK-ubyte, t10k",
+    "FILE-RANK-ubyte/FILE.RANK-ubyte, t10k",
+    "emnist_source_files/emnist-letters-FILE-RANK-ubyte.gz, test"
+  })
+  void findsIdxFilesWhereToolsLeaveThemAndHasOnlyTheirClasses(String pattern, String test)
+      throws IOException {
+    writeIdx(pattern, test, 8, 3, 8);
+    ImageData data = ImageData.read(folder);
+    assertThat(data.test().all().getLabels().toIntMatrix())
+        .isDeepEqualTo(new int[][] {{0, 1}, {1, 0}, {0, 1}});
+    assertThat(data.forOutputs(10).test().all().getLabels().argMax(1).toIntVector())
+        .containsExactly(8, 3, 8);
+  }
+
+  @Test
+  void namesTheSetsThatCouldBeMeantAndTakesEachName() throws IOException {
+    writeIdx("emnist-letters-FILE-RANK-ubyte", "test", 1, 2, 3);
+    writeIdx("KMNIST/raw/FILE-RANK-ubyte", "t10k", 0, 1);
+    assertThatThrownBy(() -> ImageData.read(folder))
+        .hasMessageContainingAll(
+            folder.resolve("emnist-letters").toString(), folder.resolve("KMNIST/raw").toString());
+    assertThat(ImageData.read(folder.resolve("emnist-letters")).labels()).containsExactly(1, 2, 3);
+    assertThat(ImageData.read(folder.resolve("KMNIST/raw")).labels()).containsExactly(0, 1);
+  }
+
+  @Test
+  void readsClassFoldersInsideWrappersWithAValidationFolder() throws IOException {
+    for (String name :
+        List.of("seg_train/seg_train/3/a.png", "seg_train/seg_train/7/a.png", "val/7/a.png")) {
+      draw("archive/" + name, 2, BufferedImage.TYPE_BYTE_GRAY, 1);
+    }
+    assertThat(ImageData.read(folder).forOutputs(10).test().all().getLabels().argMax().getInt(0))
+        .isEqualTo(7);
   }
 
   @Test
