@@ -34,6 +34,11 @@
     </dependency>
     <dependency>
       <groupId>org.dl4jpc</groupId>
+      <artifactId>dl4j-pc-report</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.dl4jpc</groupId>
       <artifactId>dl4j-pc-parallel</artifactId>
       <version>${project.version}</version>
     </dependency>
@@ -68,20 +73,16 @@
       <artifactId>xchart</artifactId>
       <version>3.8.8</version>
     </dependency>
-    <dependency>
-      <groupId>org.apache.commons</groupId>
-      <artifactId>commons-csv</artifactId>
-      <version>1.10.0</version>
-    </dependency>
-    <dependency>
-      <groupId>com.j2html</groupId>
-      <artifactId>j2html</artifactId>
-      <version>1.6.0</version>
-    </dependency>
   </dependencies>
 
   <build>
     <finalName>dl4j-pc-examples</finalName>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+        <filtering>true</filtering>
+      </resource>
+    </resources>
     <plugins>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>

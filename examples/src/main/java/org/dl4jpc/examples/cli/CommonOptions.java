@@ -1,10 +1,10 @@
 package org.dl4jpc.examples.cli;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.data.Text;
@@ -17,7 +17,7 @@ final class CommonOptions {
       names = "--data",
       paramLabel = "DIR",
       description =
-          "A folder with the four IDX files of MNIST or Fashion-MNIST, gzipped or not; a folder"
+          "A folder with IDX files, as of MNIST, Fashion-MNIST or EMNIST; a folder"
               + " with images in one folder for each class; or \"mnist\" for DL4J's own download."
               + " Default: generated digits.")
   @Nullable String source;
@@ -89,18 +89,12 @@ final class CommonOptions {
     }
   }
 
-  /** Makes an output folder before the work that would be lost without it. */
-  @CanIgnoreReturnValue
-  static Path outputFolder(Path folder) throws IOException {
-    if (Files.exists(folder) && !Files.isDirectory(folder)) {
-      throw new IOException(folder + " is a file. Give --out a folder.");
+  /** The options that a run which goes on from this one must repeat. */
+  List<Object> repeated() {
+    List<Object> words = new ArrayList<>(source == null ? List.of() : List.of("--data", source));
+    if (cuda) {
+      words.add("--cuda");
     }
-    if (!Files.isDirectory(folder)) {
-      Files.createDirectories(folder);
-    }
-    if (!Files.isWritable(folder)) {
-      throw new IOException(folder + " cannot be written. Give --out another folder.");
-    }
-    return folder;
+    return words;
   }
 }

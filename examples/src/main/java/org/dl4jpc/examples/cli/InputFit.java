@@ -5,6 +5,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.StringUtils;
+import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.InputPreProcessor;
@@ -23,19 +24,25 @@ import org.deeplearning4j.nn.conf.preprocessor.FeedForwardToCnnPreProcessor;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.graph.vertex.impl.LayerVertex;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.data.Images;
 import org.dl4jpc.examples.training.Training;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.shade.guava.collect.Iterables;
 
 /** Finds the form in which a model reads images: flat, as pictures, or row by row. */
 final class InputFit {
   private InputFit() {}
 
-  /** Throws, with both shapes, if the model does not fit the data. */
-  static UnaryOperator<DataSet> encodingFor(Model model, Images.Format data, String name) {
+  /**
+   * The data with a class for each of the model's outputs, and the way to feed it. Throws if the
+   * model does not fit.
+   */
+  static Training trainingOf(Model model, ImageData images, int batchSize, String name) {
+    Images.Format data = images.format();
     if (model instanceof ComputationGraph graph
         && (graph.getNumInputArrays() != 1 || graph.getNumOutputArrays() != 1)) {
       throw new IllegalArgumentException(
@@ -54,20 +61,52 @@ final class InputFit {
       outputs = Training.output(model, probe).shape();
     } catch (RuntimeException e) {
       throw new IllegalArgumentException(
-          "%s does not fit the data: it reads %s, and the data has shape %s (%s). Give a model for this data."
-              .formatted(
-                  name,
-                  form.expected(),
-                  shape(probe.shape()),
-                  StringUtils.abbreviate(String.valueOf(e.getMessage()), 200)),
+          form.fits(probe.shape())
+              ? "%s does not fit images of %d x %d: %s. Give a model for this data, or larger images."
+                  .formatted(name, data.height(), data.width(), failingLayer(model, probe, e))
+              : "%s does not fit the data: it reads %s, and the data has shape %s. Give a model for this data."
+                  .formatted(name, form.expected(), shape(probe.shape())),
           e);
     }
-    if (!Arrays.equals(outputs, new long[] {2, data.classes()})) {
+    ImageData labelled = images.forOutputs((int) outputs[1]);
+    if (!Arrays.equals(outputs, new long[] {2, labelled.format().classes()})) {
       throw new IllegalArgumentException(
-          "%s does not fit the data: its output has shape %s, and the labels have shape [n, %d]. Give a model for this data."
-              .formatted(name, shape(outputs), data.classes()));
+          "%s does not fit the data: its output has shape %s, and the labels have shape [n, %d], for the classes %s. Give a model for this data."
+              .formatted(
+                  name,
+                  shape(outputs),
+                  data.classes(),
+                  StringUtils.abbreviate(images.labels().toString(), 60)));
     }
-    return batch -> new DataSet(reshape.apply(batch.getFeatures()), batch.getLabels());
+    return new Training(
+        labelled,
+        batchSize,
+        batch -> new DataSet(reshape.apply(batch.getFeatures()), batch.getLabels()));
+  }
+
+  /** DL4J's own messages seldom name the layer, so the layers are run one further each time. */
+  private static String failingLayer(Model model, INDArray probe, RuntimeException failure) {
+    String cause =
+        StringUtils.abbreviate(
+            String.valueOf(ExceptionUtils.getRootCause(failure).getMessage())
+                .lines()
+                .findFirst()
+                .orElse("")
+                .strip(),
+            160);
+    if (model instanceof MultiLayerNetwork chain) {
+      long[] input = probe.shape();
+      for (int i = 0; i < chain.getnLayers(); i++) {
+        try {
+          input = Iterables.getLast(chain.feedForwardToLayer(i, probe)).shape();
+        } catch (RuntimeException e) {
+          return "layer %d, \"%s\", cannot take the shape %s that reaches it (%s)"
+              .formatted(
+                  i + 1, chain.getLayer(i).conf().getLayer().getLayerName(), shape(input), cause);
+        }
+      }
+    }
+    return "a layer cannot take the shape that reaches it (" + cause + ")";
   }
 
   private static String shape(long[] shape) {
@@ -75,7 +114,12 @@ final class InputFit {
   }
 
   /** What the model expects, and how to get there from [examples, channels, height, width]. */
-  private record Form(String expected, UnaryOperator<INDArray> arrange) {}
+  private record Form(String expected, UnaryOperator<INDArray> arrange) {
+    boolean fits(long[] given) {
+      return shape(given)
+          .matches("\\Q" + expected.replaceAll("height|width|time", "\\\\E\\\\d+\\\\Q"));
+    }
+  }
 
   private record Reader(@Nullable Layer layer, @Nullable InputPreProcessor preprocessor) {
     Form form(Images.Format data) {

@@ -1,10 +1,13 @@
 package org.dl4jpc.examples.cli;
 
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.FileSystemException;
 import java.util.Objects;
-import org.dl4jpc.optim.PcOptimizer;
+import org.dl4jpc.optim.Nudging;
 import org.dl4jpc.optim.Rule;
+import org.nd4j.shade.guava.io.Resources;
 import picocli.CommandLine;
 
 /** Runs a command, and turns every failure into one line and an exit code. */
@@ -17,16 +20,32 @@ public final class Main {
     System.exit(run(arguments));
   }
 
+  /** The releases of this library and of DL4J. */
+  static final class Version implements CommandLine.IVersionProvider {
+    @Override
+    public String[] getVersion() throws IOException {
+      return new String[] {
+        Resources.toString(Resources.getResource(Main.class, "version.txt"), StandardCharsets.UTF_8)
+            .strip()
+      };
+    }
+  }
+
   static int run(String... arguments) {
     return new CommandLine(new TrainCommand())
         .setCaseInsensitiveEnumValuesAllowed(true)
-        .setUsageHelpWidth(100)
+        .setUsageHelpWidth(80)
+        .setUsageHelpLongOptionsMaxWidth(22)
         .setExpandAtFiles(false)
+        .registerConverter(Rule.class, name -> PcOptions.named("{\"rule\": \"NAME\"}", name).rule())
         .registerConverter(
-            Rule.class,
+            Nudging.class,
             name ->
-                PcOptimizer.fromJson("{\"rule\": \"" + name.replaceAll("[^\\w -]", "?") + "\"}")
-                    .rule())
+                PcOptions.named(
+                        "{\"rule\": \"STRICT\", \"nudging\": \"NAME\", \"nudgingStrength\": 1}",
+                        name)
+                    .nudging()
+                    .orElseThrow())
         .setParameterExceptionHandler((e, given) -> fail(describeUsageError(e), 2))
         .setExecutionExceptionHandler((e, command, parsed) -> fail(describe(e), 1))
         .setExecutionStrategy(Main::execute)
@@ -36,7 +55,8 @@ public final class Main {
   private static int execute(CommandLine.ParseResult parsed) {
     if (parsed.hasSubcommand()
         && !parsed.matchedOptions().isEmpty()
-        && !parsed.isUsageHelpRequested()) {
+        && !parsed.isUsageHelpRequested()
+        && !parsed.isVersionHelpRequested()) {
       throw new CommandLine.ParameterException(
           parsed.commandSpec().commandLine(),
           "%s comes before \"%s\", where it would have no effect. Put options after it."

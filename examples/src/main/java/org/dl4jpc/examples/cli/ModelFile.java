@@ -13,43 +13,33 @@ import java.util.Optional;
 import org.apache.commons.lang3.StringUtils;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.deeplearning4j.nn.api.Model;
-import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
-import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
-import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
-import org.deeplearning4j.nn.graph.ComputationGraph;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
+import org.dl4jpc.examples.data.Text;
 import org.dl4jpc.optim.PcModelSerializer;
 import org.dl4jpc.optim.PcOptimizer;
-import org.dl4jpc.optim.internal.guard.JsonDepth;
+import org.dl4jpc.optim.internal.guard.ModelZip;
 import org.nd4j.linalg.factory.Nd4j;
-import org.nd4j.shade.jackson.databind.DeserializationFeature;
-import org.nd4j.shade.jackson.databind.JsonNode;
-import org.nd4j.shade.jackson.databind.ObjectMapper;
 
-/** A user's own model: a saved DL4J model, a PC checkpoint, or a configuration in JSON. */
+/** A user's own model: a saved DL4J model, a PC checkpoint, or a configuration in JSON or YAML. */
 final class ModelFile {
-  private static final long MOST_JSON_BYTES = 16 << 20;
+  private static final long MOST_TEXT_BYTES = 16 << 20;
 
   private final Path path;
-  private final boolean zipped;
+  private final boolean saved;
   private final Optional<PcOptimizer> optimizer;
+  private boolean checked;
 
   ModelFile(Path path) throws IOException {
     this.path = path;
-    if (!Files.isRegularFile(path)) {
+    if (!Files.exists(path)) {
       throw new IOException(
-          path
-              + " does not exist, or is not a file. Give --from a saved model or a configuration"
-              + " JSON.");
+          path + " does not exist. Give --from a saved model, or a configuration in JSON or YAML.");
     }
-    try (InputStream in = Files.newInputStream(path)) {
-      zipped = in.read() == 'P' && in.read() == 'K';
-    }
-    optimizer = zipped ? PcModelSerializer.optimizerIn(path) : Optional.empty();
-    if (zipped) {
+    saved = Files.isDirectory(path) || isZip(path);
+    optimizer = saved ? PcModelSerializer.optimizerIn(path) : Optional.empty();
+    if (saved) {
       warnOfNormalizer();
-    } else if (Files.size(path) > MOST_JSON_BYTES) {
+    } else if (!Files.isRegularFile(path) || Files.size(path) > MOST_TEXT_BYTES) {
       throw new IOException(
           path
               + " is not a saved model, and is past the limit of 16 MiB for a configuration. Check"
@@ -57,8 +47,15 @@ final class ModelFile {
     }
   }
 
+  private static boolean isZip(Path file) throws IOException {
+    try (InputStream in = Files.newInputStream(file)) {
+      return in.read() == 'P' && in.read() == 'K';
+    }
+  }
+
   private void warnOfNormalizer() throws IOException {
-    try (FileSystem zip = FileSystems.newFileSystem(path)) {
+    try (ModelZip model = new ModelZip(path);
+        FileSystem zip = FileSystems.newFileSystem(model.file())) {
       if (Files.exists(zip.getPath(ModelSerializer.NORMALIZER_BIN))) {
         System.err.println(
             "Warning: the normalizer in "
@@ -74,7 +71,7 @@ final class ModelFile {
   }
 
   /** A new network each time, with the same weights and the same noise ahead of it. */
-  Model load() {
+  synchronized Model load() {
     try {
       return optimizer.isPresent() ? PcModelSerializer.load(path) : loadStock();
     } catch (IOException e) {
@@ -84,14 +81,14 @@ final class ModelFile {
 
   private Model loadStock() throws IOException {
     try {
-      Model model = zipped ? restore() : configure();
+      Model model = saved ? restore() : configure();
       Nd4j.getRandom().setSeed(model.conf().getSeed());
       return model;
     } catch (IOException | RuntimeException e) {
       String cause =
           Objects.requireNonNullElse(ExceptionUtils.getRootCause(e).getMessage(), e.toString());
       throw new IOException(
-          "%s is not a DL4J model or configuration that can be read: %s. Save it again with ModelSerializer or toJson()."
+          "%s is not a DL4J model or configuration that can be read: %s. Save it again with ModelSerializer, toJson() or toYaml()."
               .formatted(
                   path, StringUtils.abbreviate(cause.replaceAll("\\[Source: [^;]*; ", "["), 300)),
           e);
@@ -99,43 +96,28 @@ final class ModelFile {
   }
 
   private Model restore() throws IOException {
-    try (FileSystem zip = FileSystems.newFileSystem(path)) {
+    try (ModelZip model = new ModelZip(path);
+        FileSystem zip = FileSystems.newFileSystem(model.file())) {
       // DL4J writes it in the platform's charset, so it may not be valid UTF-8.
       String conf =
           new String(
               Files.readAllBytes(zip.getPath(ModelSerializer.CONFIGURATION_JSON)),
               StandardCharsets.UTF_8);
-      boolean graph = isGraph(tree(conf.getBytes(StandardCharsets.UTF_8)));
-      return graph
-          ? ModelSerializer.restoreComputationGraph(path.toFile())
-          : ModelSerializer.restoreMultiLayerNetwork(path.toFile());
+      return new Configuration(conf).isGraph()
+          ? ModelSerializer.restoreComputationGraph(model.file().toFile())
+          : ModelSerializer.restoreMultiLayerNetwork(model.file().toFile());
     }
   }
 
   private Model configure() throws IOException {
-    JsonNode json = tree(Files.readAllBytes(path));
-    Model model =
-        isGraph(json)
-            ? new ComputationGraph(ComputationGraphConfiguration.fromJson(json.toString()))
-            : new MultiLayerNetwork(MultiLayerConfiguration.fromJson(json.toString()));
-    model.init();
-    return model;
-  }
-
-  /** Jackson tells the encoding from the bytes, and skips a byte-order mark. */
-  private static JsonNode tree(byte[] text) throws IOException {
-    ObjectMapper mapper =
-        NeuralNetConfiguration.mapper()
-            .copy()
-            .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
-    JsonDepth.check(mapper.getFactory().createParser(text));
-    return mapper.readTree(text);
-  }
-
-  private static boolean isGraph(JsonNode json) throws IOException {
-    if (!json.has("vertices") && !json.has("confs")) {
-      throw new IOException("it has neither \"confs\" nor \"vertices\"");
+    Configuration configuration = new Configuration(Text.decode(path));
+    Model model = configuration.build();
+    if (!checked) {
+      checked = true;
+      configuration
+          .ignoredIn(model)
+          .forEach(key -> System.err.println("Warning: " + path + " has " + key));
     }
-    return json.has("vertices");
+    return model;
   }
 }

@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
+import org.dl4jpc.examples.display.OutputFolder;
 import org.dl4jpc.examples.reproduce.Experiment;
 import org.dl4jpc.examples.reproduce.lab.Lab;
 import picocli.CommandLine.Command;
@@ -75,7 +76,7 @@ final class ReproduceCommand implements Callable<Integer> {
           experiment
               + " draws grey images, and these are in colour. Give --data a folder of IDX files.");
     }
-    Lab lab = new Lab(common::data, common::text, common.epochs(), CommonOptions.outputFolder(out));
+    Lab lab = new Lab(common::data, common::text, common.epochs(), OutputFolder.at(out).path());
     experiment.run(lab);
     System.out.printf("%n%s%n", lab.figures());
     if (kind != Experiment.Data.OWN && common.source == null) {

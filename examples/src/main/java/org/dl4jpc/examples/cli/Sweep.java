@@ -2,15 +2,17 @@ package org.dl4jpc.examples.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
-import org.deeplearning4j.arbiter.MultiLayerSpace;
-import org.deeplearning4j.arbiter.conf.updater.AdamSpace;
-import org.deeplearning4j.arbiter.layers.DenseLayerSpace;
-import org.deeplearning4j.arbiter.layers.OutputLayerSpace;
+import org.deeplearning4j.arbiter.optimize.api.Candidate;
 import org.deeplearning4j.arbiter.optimize.api.OptimizationResult;
 import org.deeplearning4j.arbiter.optimize.api.ParameterSpace;
 import org.deeplearning4j.arbiter.optimize.api.data.DataProvider;
@@ -19,141 +21,156 @@ import org.deeplearning4j.arbiter.optimize.api.saving.ResultReference;
 import org.deeplearning4j.arbiter.optimize.api.termination.MaxCandidatesCondition;
 import org.deeplearning4j.arbiter.optimize.config.OptimizationConfiguration;
 import org.deeplearning4j.arbiter.optimize.generator.RandomSearchGenerator;
-import org.deeplearning4j.arbiter.optimize.parameter.FixedValue;
 import org.deeplearning4j.arbiter.optimize.parameter.discrete.DiscreteParameterSpace;
-import org.deeplearning4j.arbiter.optimize.parameter.integer.IntegerParameterSpace;
 import org.deeplearning4j.arbiter.optimize.runner.CandidateInfo;
 import org.deeplearning4j.arbiter.optimize.runner.CandidateStatus;
 import org.deeplearning4j.arbiter.optimize.runner.IOptimizationRunner;
 import org.deeplearning4j.arbiter.optimize.runner.listener.BaseStatusListener;
-import org.deeplearning4j.arbiter.scoring.impl.EvaluationScoreFunction;
+import org.deeplearning4j.arbiter.scoring.impl.TestSetAccuracyScoreFunction;
+import org.deeplearning4j.arbiter.task.TaskListener;
 import org.deeplearning4j.datasets.iterator.ExistingDataSetIterator;
 import org.deeplearning4j.nn.api.Model;
-import org.deeplearning4j.nn.conf.inputs.InputType;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+import org.deeplearning4j.nn.conf.layers.DenseLayer;
+import org.deeplearning4j.nn.conf.layers.OutputLayer;
+import org.deeplearning4j.util.ModelSerializer;
 import org.dl4jpc.arbiter.PcOptimizationRunner;
 import org.dl4jpc.arbiter.PcSpace;
+import org.dl4jpc.arbiter.PcTaskCreator;
 import org.dl4jpc.examples.data.ImageData;
-import org.dl4jpc.examples.display.Progress;
-import org.dl4jpc.examples.display.Table;
+import org.dl4jpc.examples.data.Images;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.examples.training.Training;
+import org.dl4jpc.optim.PcModelSerializer;
+import org.dl4jpc.optim.PcNetworks;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
 import org.dl4jpc.optim.Solver;
+import org.dl4jpc.report.SweepReport;
+import org.dl4jpc.report.internal.Grid;
+import org.dl4jpc.report.internal.WholeFiles;
 import org.jspecify.annotations.Nullable;
-import org.nd4j.evaluation.classification.Evaluation;
 import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
 import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
+import org.nd4j.shade.guava.collect.Lists;
 
-/** An Arbiter search over the trainer and the learning rate of a small MLP. */
+/**
+ * An Arbiter search over the trainer and the learning rate of a model. Candidate 0 has the
+ * defaults.
+ */
 @SuppressWarnings(
     "deprecation") // Only a DataProvider can hand Arbiter data that is already in memory.
 final class Sweep {
-  private static final int BATCH = 128;
+  static final int BATCH = 128;
 
   /**
    * One candidate's outcome.
    *
-   * @param index its place in the search
    * @param accuracy on the validation split, in percent; NaN if it failed
-   * @param learningRate Adam's
    * @param trainer its PC settings, or "backprop"
    * @param failure why it failed, or empty
    */
   record Trial(int index, double accuracy, double learningRate, String trainer, String failure) {}
 
-  private final ImageData data;
+  private final Training training;
   private final ImageData split;
-  private final int epochs;
-  private final BestKeeper keeper = new BestKeeper();
-  private final ParameterSpace<Double> learningRate = logarithmic(3e-4, 1e-2);
+  private final Supplier<Model> models;
+  private final ParameterSpace<Double> learningRate;
+  private final IOptimizationRunner runner;
+  private @Nullable Model best;
+  private @Nullable OptimizationResult bestResult;
+  private double defaultsAccuracy = Double.NaN;
+
+  /** The first value of each space is the default, for which null stands. */
   private final PcSpace trainers =
       PcSpace.builder()
           .backprop(
-              new DiscreteParameterSpace<>(true, false, false, false, false, false, false, false))
+              new DiscreteParameterSpace<>(false, true, false, false, false, false, false, false))
           .rule(
               new DiscreteParameterSpace<>(
                   Rule.FIXED_PREDICTION, Rule.STRICT, Rule.INCREMENTAL, Rule.ERROR_BASED))
-          .inferenceRate(logarithmic(0.01, 0.3))
-          .steps(new IntegerParameterSpace(2, 8))
-          .solver(new DiscreteParameterSpace<>(Solver.EULER, Solver.MOMENTUM))
-          .outputVariance(new DiscreteParameterSpace<>(1.0, 10.0))
+          .inferenceRate(new DiscreteParameterSpace<>(null, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3))
+          .steps(new DiscreteParameterSpace<>(null, 2, 3, 4, 5, 6, 7, 8))
+          .solver(new DiscreteParameterSpace<>(Solver.EULER, Solver.MOMENTUM, Solver.WAVE))
+          .outputVariance(new DiscreteParameterSpace<>(null, 1.0, 10.0))
           .build();
 
-  /** Prepares a search in which each candidate trains for so many epochs. */
-  Sweep(ImageData data, int epochs) {
-    this.data = data;
-    this.split = data.validationSplit();
-    this.epochs = epochs;
-  }
+  /** How far to search. */
+  record Extent(int candidates, int epochs, int parallel, long seed) {}
 
-  private static ParameterSpace<Double> logarithmic(double low, double high) {
-    return new DiscreteParameterSpace<>(
-        IntStream.rangeClosed(0, 20)
-            .mapToObj(
-                i ->
-                    Double.valueOf(
-                        Table.significant(low * Math.pow(high / low, i / 20.0)).toString()))
-            .toList());
-  }
-
-  private MultiLayerSpace models(ParameterSpace<Double> rate) {
-    return new MultiLayerSpace.Builder()
-        .seed(1)
-        .updater(new AdamSpace(rate))
-        .activation(Activation.RELU)
-        .numEpochs(epochs)
-        .addLayer(new DenseLayerSpace.Builder().nOut(128).build())
-        .addLayer(new DenseLayerSpace.Builder().nOut(64).build())
-        .addLayer(
-            new OutputLayerSpace.Builder()
-                .nOut(data.format().classes())
-                .activation(Activation.SOFTMAX)
-                .lossFunction(LossFunction.MCXENT)
-                .build())
-        .setInputType(InputType.feedForward(data.format().pixels()))
-        .build();
-  }
-
-  /** Runs the search, and returns its candidates from the best to the worst. */
-  List<Trial> run(int candidates, int parallel) {
-    IOptimizationRunner runner =
+  /** Each candidate starts from the supplier's weights. Each new best model goes to the file. */
+  Sweep(Training training, Supplier<Model> models, Extent extent, Path bestFile) {
+    this.training = training;
+    this.models = models;
+    split = training.data().validationSplit();
+    double own = Training.learningRate(models.get()).orElse(0);
+    learningRate =
+        new DiscreteParameterSpace<>(
+            DoubleStream.concat(
+                    DoubleStream.of(own),
+                    IntStream.rangeClosed(-5, 10)
+                        .mapToDouble(
+                            i ->
+                                Double.parseDouble(
+                                    Grid.significant(own * Math.pow(10, i / 10.0)).toString())))
+                .boxed()
+                .toList());
+    runner =
         new PcOptimizationRunner(
-            parallel,
+            extent.parallel(),
             new OptimizationConfiguration.Builder()
-                .candidateGenerator(new RandomSearchGenerator(trainers.over(models(learningRate))))
-                .rngSeed(1)
+                .candidateGenerator(
+                    new DefaultsFirst(
+                        RateSpaces.under(trainers, models, learningRate, extent.epochs())))
+                .rngSeed(extent.seed())
                 .dataProvider(new Splits())
-                .scoreFunction(new EvaluationScoreFunction(Evaluation.Metric.ACCURACY))
-                .modelSaver(keeper)
-                .terminationConditions(new MaxCandidatesCondition(candidates))
-                .build());
-    try (Progress progress = new Progress("Sweep", candidates)) {
-      runner.addListeners(
-          new BaseStatusListener() {
-            private int shown;
+                .scoreFunction(new Percent())
+                .modelSaver(new BestKeeper(bestFile))
+                .terminationConditions(new MaxCandidatesCondition(extent.candidates()))
+                .build(),
+            new PcTaskCreator(null, new GivenWeights()));
+  }
 
-            @Override
-            public void onRunnerStatusChange(IOptimizationRunner status) {
-              for (;
-                  shown < status.numCandidatesCompleted() + status.numCandidatesFailed();
-                  shown++) {
-                progress.step();
-              }
-              progress.note(
-                  shown
-                      + "/"
-                      + candidates
-                      + (status.bestScore() == null
-                          ? ""
-                          : String.format(Locale.ROOT, ", best %.2f%%", 100 * status.bestScore())));
-            }
-          });
-      runner.execute();
-    }
+  /** The model to search unless the user gives one. */
+  static Model mlp(Images.Format format, long seed) {
+    return Lab.initialised(
+        new NeuralNetConfiguration.Builder()
+            .seed(seed)
+            .updater(new Adam())
+            .activation(Activation.RELU)
+            .list(
+                new DenseLayer.Builder().nOut(128).build(),
+                new DenseLayer.Builder().nOut(64).build(),
+                new OutputLayer.Builder(LossFunction.MCXENT)
+                    .activation(Activation.SOFTMAX)
+                    .nOut(format.classes())
+                    .build()),
+        format.pixels());
+  }
+
+  /** Runs the search. After each change, it tells the report and then the watcher. */
+  void run(SweepReport report, Consumer<List<Trial>> watcher) {
+    runner.addListeners(
+        report,
+        new BaseStatusListener() {
+          @Override
+          public void onRunnerStatusChange(IOptimizationRunner status) {
+            watcher.accept(ranked());
+          }
+        });
+    runner.execute();
+  }
+
+  /** The candidates that have ended, from the best to the worst. */
+  List<Trial> ranked() {
     return runner.getCandidateStatus().stream()
+        .filter(
+            info ->
+                info.getCandidateStatus() == CandidateStatus.Complete
+                    || info.getCandidateStatus() == CandidateStatus.Failed)
         .map(this::trial)
         .sorted(
             Comparator.comparingDouble((Trial trial) -> -trial.accuracy())
@@ -165,7 +182,7 @@ final class Sweep {
     boolean failed = info.getCandidateStatus() == CandidateStatus.Failed;
     return new Trial(
         info.getIndex(),
-        failed ? Double.NaN : 100 * info.getScore(),
+        failed ? Double.NaN : info.getScore(),
         learningRate.getValue(info.getFlatParams()),
         trainers.getValue(info.getFlatParams()).map(PcOptimizer::toString).orElse("backprop"),
         failed
@@ -177,27 +194,57 @@ final class Sweep {
             : "");
   }
 
-  /** The winner of the search, ready to train on. */
-  Model bestModel() {
-    return requireNonNull(keeper.best, "Run the search first.");
+  /** The winner's accuracy on the test set, which chooses nothing, in percent. */
+  synchronized double winnersAccuracy() {
+    return training.accuracy(requireNonNull(best, "Run the search first."));
   }
 
-  /** The same model on the same data, with the default optimizer and Adam's default rate. */
-  Model trainDefaults() {
-    MultiLayerNetwork stock =
-        new MultiLayerNetwork(
-            models(new FixedValue<>(Adam.DEFAULT_ADAM_LEARNING_RATE))
-                .getValue(new double[0])
-                .getMultiLayerConfiguration());
-    stock.init();
-    MultiLayerNetwork network = PcOptimizer.defaults().wrap(stock);
-    network.fit(new Splits().trainData(Map.of()), epochs);
-    return network;
+  /** The same for the defaults; NaN if they failed. */
+  synchronized double defaultsAccuracy() {
+    return defaultsAccuracy;
   }
 
-  /** A model's accuracy on the test set, which the search never sees, in percent. */
-  double testAccuracy(Model model) {
-    return new Training(data, BATCH).accuracy(model);
+  private static final class DefaultsFirst extends RandomSearchGenerator {
+    DefaultsFirst(ParameterSpace<?> space) {
+      super(space);
+    }
+
+    @Override
+    public Candidate<?> getCandidate() {
+      double[] origin = new double[parameterSpace.numParameters()];
+      return candidateCounter.compareAndSet(0, 1)
+          ? new Candidate<Object>(parameterSpace.getValue(origin), 0, origin, null, null)
+          : super.getCandidate();
+    }
+  }
+
+  @SuppressWarnings("rawtypes") // Arbiter's signatures.
+  private final class GivenWeights implements TaskListener {
+    private static final long serialVersionUID = 1L;
+
+    @Override
+    public <T extends Model> T preProcess(T model, Candidate candidate) {
+      model.setParams(models.get().params());
+      return model;
+    }
+
+    @Override
+    public void postProcess(Model model, Candidate candidate) {}
+  }
+
+  /** The accuracy on the validation split. */
+  private final class Percent extends TestSetAccuracyScoreFunction {
+    private static final long serialVersionUID = 1L;
+
+    @Override
+    public double score(Object model, DataProvider unused, Map<String, Object> parameters) {
+      return new Training(split, BATCH, training.encoding()).accuracy((Model) model);
+    }
+
+    @Override
+    public String toString() {
+      return "Validation accuracy, %";
+    }
   }
 
   private final class Splits implements DataProvider {
@@ -205,12 +252,16 @@ final class Sweep {
 
     @Override
     public DataSetIterator trainData(Map<String, Object> unused) {
-      return new ExistingDataSetIterator(split.train().shuffledBatches(BATCH, 1));
+      return encoded(split.train().shuffledBatches(BATCH, 1));
     }
 
     @Override
     public DataSetIterator testData(Map<String, Object> unused) {
-      return new ExistingDataSetIterator(split.test().batches(BATCH));
+      return encoded(split.test().batches(BATCH));
+    }
+
+    private DataSetIterator encoded(List<DataSet> batches) {
+      return new ExistingDataSetIterator(Lists.transform(batches, training.encoding()::apply));
     }
 
     @Override
@@ -220,21 +271,40 @@ final class Sweep {
   }
 
   /** Keeps only the best model, the earliest of equals. */
-  private static final class BestKeeper extends InMemoryResultSaver {
-    private @Nullable Model best;
-    private double bestScore = Double.NEGATIVE_INFINITY;
-    private int bestIndex;
+  private final class BestKeeper extends InMemoryResultSaver {
+    private final Path file;
+
+    BestKeeper(Path file) {
+      this.file = file;
+    }
 
     @Override
-    public synchronized @Nullable ResultReference saveModel(
-        OptimizationResult result, Object model) {
-      if (result.getScore() > bestScore
-          || (result.getScore() == bestScore && result.getIndex() < bestIndex)) {
-        best = (Model) model;
-        bestScore = result.getScore();
-        bestIndex = result.getIndex();
+    public @Nullable ResultReference saveModel(OptimizationResult result, Object model)
+        throws IOException {
+      synchronized (Sweep.this) {
+        if (result.getIndex() == 0) {
+          defaultsAccuracy = training.accuracy((Model) model);
+        }
+        if (bestResult == null
+            || result.getScore() > bestResult.getScore()
+            || (result.getScore().equals(bestResult.getScore())
+                && result.getIndex() < bestResult.getIndex())) {
+          best = (Model) model;
+          bestResult = result;
+          save(best);
+        }
       }
       return null;
+    }
+
+    private void save(Model model) throws IOException {
+      if (PcNetworks.isWrapped(model)) {
+        PcModelSerializer.save(model, file);
+        return;
+      }
+      ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+      ModelSerializer.writeModel(model, bytes, true);
+      WholeFiles.write(file, bytes.toByteArray());
     }
   }
 }

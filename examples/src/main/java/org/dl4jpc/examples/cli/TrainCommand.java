@@ -3,25 +3,23 @@ package org.dl4jpc.examples.cli;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
+import org.apache.commons.io.FileUtils;
 import org.deeplearning4j.nn.api.Model;
-import org.deeplearning4j.nn.graph.ComputationGraph;
-import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.examples.data.ImageData;
-import org.dl4jpc.examples.display.Table;
+import org.dl4jpc.examples.display.OutputFolder;
 import org.dl4jpc.examples.training.ExampleModel;
 import org.dl4jpc.examples.training.Training;
-import org.dl4jpc.optim.PcModelSerializer;
-import org.dl4jpc.optim.PcNetworks;
 import org.dl4jpc.optim.PcOptimizer;
+import org.dl4jpc.optim.Rule;
+import org.dl4jpc.optim.Solver;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.shade.guava.collect.ImmutableList;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -31,12 +29,14 @@ import picocli.CommandLine.Option;
     name = "examples/run",
     sortOptions = false,
     abbreviateSynopsis = true,
+    versionProvider = Main.Version.class,
     subcommands = {ReproduceCommand.class, SweepCommand.class},
-    description = "Train a model by predictive coding (PC) beside its backprop twin.")
+    description =
+        "Train a model by predictive coding (PC) beside its backprop twin. With no PC settings and"
+            + " no --from, the wave solver is a twin too.")
 final class TrainCommand implements Callable<Integer> {
-  private static final String MODEL_FILE = "model.zip";
-  private static final String REPORT_FILE = "report.html";
-  private static final String LAYERS_FILE = "layers.csv";
+  private static final PcOptimizer WAVE =
+      PcOptimizer.builder().rule(Rule.STRICT).solver(Solver.WAVE).build();
 
   @Option(
       names = "--model",
@@ -48,15 +48,16 @@ final class TrainCommand implements Callable<Integer> {
       names = "--from",
       paramLabel = "FILE",
       description =
-          "Train your own model: a saved DL4J model, a configuration JSON, or a PC checkpoint to"
-              + " resume. The file is never overwritten.")
+          "Train your own model: a saved DL4J model, a configuration in JSON or YAML, or a PC"
+              + " checkpoint to resume. The file is never overwritten.")
   @Nullable Path from;
 
   @Option(
       names = "--out",
       paramLabel = "DIR",
       description =
-          "Write " + MODEL_FILE + ", " + REPORT_FILE + " and " + LAYERS_FILE + " to this folder.")
+          "Write model.zip, report.html and layers.csv to this folder, after every epoch. Earlier"
+              + " ones are kept under other names.")
   @Nullable Path out;
 
   @Option(
@@ -71,11 +72,20 @@ final class TrainCommand implements Callable<Integer> {
       description = "Seeds a --model's weights and the order of its data; 1 or more. Default: 1.")
   @Nullable Long seed;
 
-  @Option(names = "--no-twin", description = "Leave out the backprop twin.")
+  @Option(names = "--no-twin", description = "Leave out the twins.")
   boolean noTwin;
+
+  @Option(
+      names = "--learning-rate",
+      paramLabel = "X",
+      description = "A constant learning rate for the weights, in place of the model's own.")
+  @Nullable Double learningRate;
 
   @Mixin PcOptions pc;
   @Mixin CommonOptions common;
+
+  @Option(names = "--version", versionHelp = true, description = "Show the version.")
+  boolean version;
 
   @Override
   public Integer call() throws IOException {
@@ -83,84 +93,101 @@ final class TrainCommand implements Callable<Integer> {
     ModelFile file = from == null ? null : new ModelFile(from);
     PcOptimizer optimizer = pc.resolve(file == null ? Optional.empty() : file.optimizer());
     ImageData data = common.data();
-    if (out != null) {
-      CommonOptions.outputFolder(out);
+    OutputFolder folder = out == null ? null : OutputFolder.at(out);
+    if (folder != null && from != null) {
+      folder.refuseToReplace(from, Comparison.FILES);
     }
     ExampleModel chosen = Objects.requireNonNullElse(example, ExampleModel.MLP);
     Supplier<Model> models =
-        file != null
-            ? file::load
-            : () -> chosen.build(data.format(), Objects.requireNonNullElse(seed, 1L));
+        () ->
+            withLearningRate(
+                file != null
+                    ? file.load()
+                    : chosen.build(data.format(), Objects.requireNonNullElse(seed, 1L)));
     String name = file != null ? String.valueOf(from) : chosen.name().toLowerCase(Locale.ROOT);
 
     Model network = optimizer.wrapModel(models.get());
-    Training training =
-        new Training(data, batchSize, InputFit.encodingFor(network, data.format(), name));
+    Training training = InputFit.trainingOf(network, data, batchSize, name);
     System.out.printf(
         Locale.ROOT,
         "Model: %s (%,d parameters)%nPC settings: %s%n",
         name,
         network.numParams(),
         optimizer);
-    int epochs = common.epochs().orElse(3);
-    Map<String, List<Training.Epoch>> histories = new LinkedHashMap<>();
-    histories.put("Predictive coding", training.run("Predictive coding", network, epochs));
-    if (out != null) {
-      PcModelSerializer.save(network, out.resolve(MODEL_FILE));
+    if (folder != null) {
+      folder.setAside(Comparison.FILES);
     }
-    if (!noTwin) {
-      try {
-        histories.put("Backprop", training.run("Backprop", stock(models.get()), epochs));
-      } catch (IllegalStateException refusal) {
-        // Some custom layers mean nothing under backprop, which must not cost the PC run its
-        // report.
-        System.err.println("Warning: there is no backprop twin. " + refusal.getMessage());
+    int epochs = common.epochs().orElse(3);
+    Comparison comparison = new Comparison(training, epochs, name, folder);
+    // Even without --out, a run that is stopped can go on.
+    Path saved =
+        (folder == null ? Files.createTempDirectory("dl4j-pc") : folder.path())
+            .resolve(Comparison.MODEL_FILE);
+    try (Interruption interruption =
+        new Interruption("No epoch had ended, so nothing is saved. Run the same command again.")) {
+      comparison.train(
+          network,
+          saved,
+          done ->
+              interruption.say(
+                  "%s holds %s of %d epochs by PC. To train on:"
+                      .formatted(saved, done == epochs ? "all" : done, epochs),
+                  goingOn(saved, Math.max(1, epochs - done))));
+      if (!noTwin && file == null && pc.isEmpty()) {
+        comparison.trainTwin("Wave solver", () -> WAVE.wrapModel(models.get()));
+      }
+      if (!noTwin) {
+        comparison.trainTwin("Backprop", () -> Training.stock(models.get()));
+      }
+    } finally {
+      if (folder == null) {
+        FileUtils.deleteDirectory(saved.resolveSibling("").toFile());
       }
     }
-
-    Table results = new Table("Trainer", "Test accuracy, %", "Training time, s");
-    histories.forEach(
-        (trainer, history) ->
-            results.add(
-                trainer,
-                Table.rounded(history.get(epochs - 1).accuracy(), 2),
-                Table.rounded(history.stream().mapToDouble(Training.Epoch::seconds).sum(), 1)));
-    System.out.printf("%n%s%n", results);
-    if (out != null) {
-      Diagnosis diagnosis =
-          Diagnosis.of(network, training.encoding().apply(data.train().batches(batchSize).get(0)));
-      diagnosis.layers().writeCsv(out.resolve(LAYERS_FILE));
-      Files.writeString(
-          out.resolve(REPORT_FILE),
-          new ReportPage(name, data, optimizer, diagnosis).render(results, histories));
-      System.out.printf("%nWrote %s, %s and %s to %s%n", MODEL_FILE, REPORT_FILE, LAYERS_FILE, out);
+    System.out.printf("%n%s%n", comparison.results());
+    if (folder != null) {
+      System.out.printf("%nWrote %s to %s%n", String.join(", ", Comparison.FILES), out);
     }
     return 0;
   }
 
-  private void checkOptions() throws IOException {
+  private Model withLearningRate(Model model) {
+    if (learningRate != null) {
+      if (Training.learningRate(model).isEmpty()) {
+        throw new IllegalArgumentException(
+            "--learning-rate is set, and the model's updaters have none. Remove it.");
+      }
+      Training.setLearningRate(model, learningRate);
+    }
+    return model;
+  }
+
+  private List<Object> goingOn(Path saved, int epochs) {
+    return ImmutableList.builder()
+        .add(
+            "--from",
+            saved,
+            "--epochs",
+            epochs,
+            "--batch",
+            batchSize,
+            "--out",
+            saved.resolveSibling("resumed"))
+        .addAll(common.repeated())
+        .build();
+  }
+
+  private void checkOptions() {
     common.check();
     CommonOptions.atLeastOne("--batch", batchSize);
     CommonOptions.atLeastOne("--seed", Objects.requireNonNullElse(seed, 1L));
+    if (learningRate != null && !(learningRate > 0 && Double.isFinite(learningRate))) {
+      throw new IllegalArgumentException(
+          "--learning-rate is %s. Give a positive, finite number.".formatted(learningRate));
+    }
     if (from != null && (example != null || seed != null)) {
       throw new IllegalArgumentException(
           "--from brings its own model and seed. Remove --model and --seed.");
     }
-    for (String written : List.of(MODEL_FILE, REPORT_FILE, LAYERS_FILE)) {
-      if (from != null
-          && out != null
-          && Files.exists(from)
-          && Files.exists(out.resolve(written))
-          && Files.isSameFile(from, out.resolve(written))) {
-        throw new IllegalArgumentException(
-            "--out would overwrite the input %s. Give another folder.".formatted(from));
-      }
-    }
-  }
-
-  private static Model stock(Model model) {
-    return model instanceof MultiLayerNetwork chain
-        ? PcNetworks.unwrap(chain)
-        : PcNetworks.unwrap((ComputationGraph) model);
   }
 }

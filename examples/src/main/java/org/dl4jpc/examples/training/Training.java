@@ -2,15 +2,20 @@ package org.dl4jpc.examples.training;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.OptionalDouble;
+import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
 import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.display.Progress;
+import org.dl4jpc.optim.PcNetworks;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
@@ -42,15 +47,22 @@ public record Training(ImageData data, int batchSize, UnaryOperator<DataSet> enc
   /** Trains, and scores the model after every epoch. */
   @CanIgnoreReturnValue
   public List<Epoch> run(String title, Model model, int epochs) {
-    return run(title, model, epochs, true);
+    return run(title, model, epochs, history -> {});
+  }
+
+  /** The same, with work to do on the history after every epoch. */
+  @CanIgnoreReturnValue
+  public List<Epoch> run(String title, Model model, int epochs, Consumer<List<Epoch>> afterEpoch) {
+    return run(title, model, epochs, true, afterEpoch);
   }
 
   /** Trains a model that is not a classifier. */
   public void fit(String title, Model model, int epochs) {
-    run(title, model, epochs, false);
+    run(title, model, epochs, false, history -> {});
   }
 
-  private List<Epoch> run(String title, Model model, int epochs, boolean scored) {
+  private List<Epoch> run(
+      String title, Model model, int epochs, boolean scored, Consumer<List<Epoch>> afterEpoch) {
     List<Epoch> history = new ArrayList<>();
     try (Progress progress = new Progress(title, (long) epochs * batchesInEpoch())) {
       for (int epoch = 1; epoch <= epochs; epoch++) {
@@ -71,6 +83,7 @@ public record Training(ImageData data, int batchSize, UnaryOperator<DataSet> enc
         endEpoch(model);
         Epoch result = new Epoch(scored ? accuracy(model) : Double.NaN, loss, nanoseconds / 1e9);
         history.add(result);
+        afterEpoch.accept(history);
         progress.note(
             "epoch "
                 + epoch
@@ -119,6 +132,42 @@ public record Training(ImageData data, int batchSize, UnaryOperator<DataSet> enc
     } else {
       ((ComputationGraph) model).fit(batch);
     }
+  }
+
+  /** A stock view of a model of either type, which trains by backprop. */
+  public static Model stock(Model model) {
+    return model instanceof MultiLayerNetwork chain
+        ? PcNetworks.unwrap(chain)
+        : PcNetworks.unwrap((ComputationGraph) model);
+  }
+
+  /** Gives every layer one constant learning rate. */
+  public static void setLearningRate(Model model, double rate) {
+    if (model instanceof MultiLayerNetwork chain) {
+      chain.setLearningRate(rate);
+    } else {
+      ((ComputationGraph) model).setLearningRate(rate);
+    }
+  }
+
+  /** The learning rate of the first layer that has one. */
+  public static OptionalDouble learningRate(Model model) {
+    org.deeplearning4j.nn.api.Layer[] layers =
+        model instanceof MultiLayerNetwork chain
+            ? chain.getLayers()
+            : ((ComputationGraph) model).getLayers();
+    return Arrays.stream(layers)
+        .map(
+            layer ->
+                layer.conf().getLayer() instanceof BaseLayer base && layer.numParams() > 0
+                    ? base.getIUpdater()
+                    : null)
+        .filter(updater -> updater != null && updater.hasLearningRate())
+        .mapToDouble(
+            updater ->
+                updater.getLearningRate(
+                    BaseOptimizer.getIterationCount(model), BaseOptimizer.getEpochCount(model)))
+        .findFirst();
   }
 
   private static void endEpoch(Model model) {

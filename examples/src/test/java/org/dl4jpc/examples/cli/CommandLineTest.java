@@ -2,6 +2,7 @@ package org.dl4jpc.examples.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.BufferedReader;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -13,29 +14,42 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
 import org.dl4jpc.examples.data.Images;
+import org.dl4jpc.examples.data.Text;
 import org.dl4jpc.examples.training.ExampleModel;
 import org.dl4jpc.optim.PcModelSerializer;
 import org.dl4jpc.optim.Rule;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.EnabledIf;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.nd4j.linalg.activations.Activation;
+import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.api.ops.executioner.OpExecutioner;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
+import org.nd4j.shade.jackson.databind.ObjectMapper;
+import org.nd4j.shade.jackson.databind.SerializationFeature;
 
 class CommandLineTest {
   private static final String TRAIN_IMAGES = "train-images-idx3-ubyte";
@@ -125,7 +139,8 @@ class CommandLineTest {
     assertThat(outcome.out())
         .contains("IDX files in " + folder, "inferenceRate 0.5")
         .containsPattern("Predictive coding +100.00")
-        .containsPattern("Backprop +100.00");
+        .containsPattern("Backprop +100.00")
+        .doesNotContain("Wave");
     assertThat(outcome.err())
         .as("progress without a terminal")
         .doesNotContain("\r", "\u001b")
@@ -205,8 +220,8 @@ class CommandLineTest {
             .updater(new Adam())
             .list(
                 new DenseLayer.Builder().name(layerName).nIn(inputs).nOut(8).dropOut(0.9).build(),
-                new OutputLayer.Builder(LossFunction.MCXENT)
-                    .activation(Activation.SOFTMAX)
+                new OutputLayer.Builder(classes > 1 ? LossFunction.MCXENT : LossFunction.XENT)
+                    .activation(classes > 1 ? Activation.SOFTMAX : Activation.SIGMOID)
                     .nOut(classes)
                     .build())
             .build()
@@ -241,7 +256,7 @@ class CommandLineTest {
   @Test
   void aModelThatDoesNotFitGetsBothShapes() throws IOException {
     run("--from", configuration("hidden", 100, 10)).assertOneLineError("[n, 100]", "[n, 256]");
-    run("--from", configuration("hidden", 256, 4)).assertOneLineError("[n, 4]", "[n, 10]");
+    run("--from", configuration("hidden", 256, 1)).assertOneLineError("[n, 1]", "[n, 2]");
     run("--from", folder.resolve(TRAIN_IMAGES))
         .assertOneLineError(TRAIN_IMAGES, "not a DL4J model");
     Path stock = folder.resolve("stock.zip");
@@ -264,10 +279,160 @@ class CommandLineTest {
                 .exitCode())
         .isZero();
     assertThat(Files.readString(out.resolve("report.html")))
-        .contains("&lt;script&gt;", "data:image/png")
-        .doesNotContain("<script", "http");
+        .contains("&lt;script&gt;", "Backprop")
+        .doesNotContain("<script>x");
     assertThat(Files.readString(out.resolve("layers.csv")))
         .contains("\"'=1+1,<script>x</script>\",1,");
+  }
+
+  @Test
+  void theDefaultRunShowsTheWaveAndASecondOneKeepsItsFiles() throws IOException {
+    Path out = folder.resolve("out");
+    assertThat(run("--epochs", 1, "--out", out).out())
+        .contains("2 classes", "Wave solver", "Backprop");
+    byte[] first = Files.readAllBytes(out.resolve("model.zip"));
+    Outcome second = run("--epochs", 1, "--out", out, "--no-twin", "--learning-rate", 0.25);
+    assertThat(second.out())
+        .contains("Kept the earlier files", "model.1.zip, report.1.html, layers.1.csv");
+    assertThat(out.resolve("model.1.zip")).hasBinaryContent(first);
+    assertThat(PcModelSerializer.loadMultiLayerNetwork(out.resolve("model.zip")).getLearningRate(0))
+        .isEqualTo(0.25);
+  }
+
+  @Test
+  @Timeout(120)
+  @DisabledOnOs(OS.WINDOWS)
+  void aRunThatIsStoppedKeepsItsEpochsAndSaysHowToGoOn() throws Exception {
+    Path out = folder.resolve("my out");
+    Process process =
+        new ProcessBuilder(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-cp",
+                System.getProperty("java.class.path"),
+                Main.class.getName(),
+                "--epochs",
+                "100000",
+                "--data",
+                folder.toString(),
+                "--out",
+                out.toString())
+            .redirectErrorStream(true)
+            .start();
+    try (BufferedReader output = process.inputReader()) {
+      assertThat(output.lines().filter(line -> line.contains("epoch 2/")).findFirst()).isPresent();
+      process.toHandle().destroy();
+      assertThat(output.lines().collect(Collectors.joining("\n")))
+          .contains(
+              "Interrupted.",
+              "of 100000 epochs",
+              "examples/run --from '" + out.resolve("model.zip") + "' --epochs 999");
+    } finally {
+      process.destroyForcibly().waitFor();
+    }
+    assertThat(PcModelSerializer.loadMultiLayerNetwork(out.resolve("model.zip")).getEpochCount())
+        .isGreaterThanOrEqualTo(2);
+  }
+
+  @Test
+  void flagsOverrideAFileAndDropWhatTheyLeaveWithoutMeaning() throws IOException {
+    Path file =
+        Files.writeString(
+            folder.resolve("settings.json"),
+            "{\"rule\": \"strict\", \"solver\": \"momentum\", \"momentum\": 0.6,"
+                + " \"outputVariance\": 3, \"steps\": 4}");
+    Function<String, Outcome> with =
+        flags ->
+            run(
+                Stream.concat(
+                        Stream.of("--epochs", 1, "--no-twin"),
+                        Arrays.stream(flags.split(" ", -1))
+                            .map(word -> word.equals("FILE") ? file : word))
+                    .toArray());
+    Outcome euler = with.apply("--settings FILE --solver euler --automatic-output-variance 0.1");
+    assertThat(euler.out().lines())
+        .contains("PC settings: STRICT, steps 4, solver EULER, automaticOutputVariance 0.1");
+    assertThat(euler.err()).contains("momentum 0.6 is dropped", "outputVariance 3.0 is dropped");
+    assertThat(with.apply("--settings FILE --rule z-il").out().lines())
+        .contains("PC settings: Z_IL");
+    assertThat(with.apply("--nudging centered").out())
+        .contains("STRICT, nudging CENTRED, nudgingStrength 0.5");
+    assertThat(run("--version").out()).startsWith("dl4j-pc ");
+  }
+
+  @Test
+  void aConfigurationReadsTheSameInYamlAndInAnyOrderAndATypoIsNamed() throws IOException {
+    String json = Text.decode(configuration("hidden", 256, 2));
+    Map<String, Object> sorted =
+        new ObjectMapper()
+            .readerFor(Map.class)
+            .readValue(json.replace("@class", "~class").replace("confs", "~confs"));
+    String classLast =
+        new ObjectMapper()
+            .enable(SerializationFeature.ORDER_MAP_ENTRIES_BY_KEYS)
+            .writeValueAsString(sorted)
+            .replace("~class", "@class")
+            .replace("~confs", "confs");
+    MultiLayerConfiguration expected = MultiLayerConfiguration.fromJson(json);
+    for (String text : List.of(json, classLast, expected.toYaml())) {
+      Configuration configuration = new Configuration(text);
+      MultiLayerNetwork built = (MultiLayerNetwork) configuration.build();
+      assertThat(built.getLayer(0).conf().getLayer()).isEqualTo(expected.getConf(0).getLayer());
+      assertThat(configuration.ignoredIn(built)).isEmpty();
+    }
+    Path typo =
+        Files.writeString(
+            folder.resolve("typo.yaml"),
+            expected.toYaml().replaceFirst("learningRate", "learning_rate"),
+            StandardCharsets.UTF_16);
+    assertThat(run("--from", typo, "--epochs", 1).err())
+        .containsOnlyOnce("unknown key confs[0].layer.iupdater.learning_rate")
+        .contains("learningRate is 0");
+  }
+
+  @Test
+  void aGraphInYamlKeepsTheOrderOfItsParameters() throws IOException {
+    ComputationGraph graph =
+        (ComputationGraph) ExampleModel.RESNET.build(new Images.Format(8, 8, 1, 2), 1);
+    Configuration configuration = new Configuration(graph.getConfiguration().toYaml());
+    Model built = configuration.build();
+    assertThat(built.params()).isEqualTo(graph.params());
+    assertThat(configuration.ignoredIn(built)).isEmpty();
+  }
+
+  @Test
+  void imagesThatAreTooSmallGetTheLayerThatCannotTakeThem() throws IOException {
+    for (String name : List.of(TRAIN_IMAGES, "t10k-images.idx3-ubyte")) {
+      Files.write(folder.resolve(name), idx(new byte[24 * 64], 24, 8, 8));
+    }
+    run("--model", "lenet").assertOneLineError("8 x 8", "\"conv2\"", "larger images");
+  }
+
+  @Test
+  void aSweepOfASavedGraphStartsFromItsWeights() throws IOException {
+    Path trained = folder.resolve("trained");
+    run("--model", "resnet", "--batch", 4, "--no-twin", "--out", trained);
+    Outcome outcome =
+        run(
+            "sweep",
+            "--from",
+            trained.resolve("model.zip"),
+            "--seed",
+            5,
+            "--candidates",
+            1,
+            "--epochs",
+            1,
+            "--out",
+            trained);
+    assertThat(outcome.exitCode()).as(outcome.err()).isZero();
+    INDArray before = PcModelSerializer.load(trained.resolve("model.zip")).getParam("output_W");
+    double moved =
+        PcModelSerializer.load(trained.resolve("best.zip"))
+            .getParam("output_W")
+            .sub(before)
+            .amaxNumber()
+            .doubleValue();
+    assertThat(moved).as("one step of Adam").isStrictlyBetween(0.0, 0.005);
   }
 
   @Test
@@ -275,8 +440,11 @@ class CommandLineTest {
     Outcome outcome = run("sweep", "--candidates", 2, "--parallel", 2, "--out", folder);
     assertThat(outcome.out())
         .as(outcome.err())
-        .contains("Validation accuracy", "the winner", "the default settings");
-    assertThat(Files.readAllLines(folder.resolve("sweep.csv"))).hasSize(3);
+        .contains("Validation", "the winner", "the default settings");
+    assertThat(Files.readAllLines(folder.resolve("sweep.csv")))
+        .hasSize(3)
+        .anyMatch(row -> row.matches("\\d,0,[\\d.]+,0.001,FIXED_PREDICTION,*"));
+    assertThat(folder.resolve("sweep.html")).isNotEmptyFile();
     assertThat(folder.resolve("sweep.png")).isNotEmptyFile();
     assertThat(run("--from", folder.resolve("best.zip"), "--epochs", 1).exitCode()).isZero();
   }
