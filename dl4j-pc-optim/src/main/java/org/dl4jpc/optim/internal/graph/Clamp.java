@@ -1,6 +1,5 @@
 package org.dl4jpc.optim.internal.graph;
 
-
 import java.util.Arrays;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;

@@ -87,7 +87,7 @@ public final class Recurrence implements Step {
       Masks.spread(present, mask.times(), mask.all(), spares);
     }
     return fits && masked == (present != null)
-        ? Shapes.with(shape, 1, passage.shown(cell) * units)
+        ? Shapes.with(shape, 1, (long) passage.shown(cell) * units)
         : null;
   }
 
@@ -107,7 +107,7 @@ public final class Recurrence implements Step {
     boolean twice = !start.isEmpty() && !now.moving();
     run(start, now.differentiated() && !twice);
     int units = recurrent.columns();
-    out.resize(Shapes.with(x.shape(), 1, passage.shown(cell) * units));
+    out.resize(Shapes.with(x.shape(), 1, (long) passage.shown(cell) * units));
     for (int i = 0; i < passage.shown(cell); i++) {
       results.get(i).copyTo(1, out.part(i * units * out.columns(), units, out.columns()), kernels);
     }
