@@ -1,6 +1,6 @@
 /**
  * The papers' experiments, one short class each. {@link org.dl4jpc.examples.reproduce.Experiment}
- * lists them, and a {@link org.dl4jpc.examples.reproduce.Lab} gives them data and takes their
+ * lists them, and a {@link org.dl4jpc.examples.reproduce.lab.Lab} gives them data and takes their
  * results.
  */
 @NullMarked

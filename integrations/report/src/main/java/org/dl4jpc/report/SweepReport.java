@@ -35,7 +35,7 @@ public final class SweepReport extends BaseStatusListener {
   /**
    * Makes the file's folder if need be. Earlier files are replaced.
    *
-   * @throws UncheckedIOException if the file cannot be written
+   * @throws java.io.UncheckedIOException if the file cannot be written
    */
   public SweepReport(Path file) {
     WholeFiles.prepare(file);

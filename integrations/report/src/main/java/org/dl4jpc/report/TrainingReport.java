@@ -71,7 +71,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
   /**
    * Makes the file's folder if need be. An earlier file is replaced.
    *
-   * @throws UncheckedIOException if the file cannot be written
+   * @throws java.io.UncheckedIOException if the file cannot be written
    */
   public TrainingReport(Path file) {
     this.file = file;
