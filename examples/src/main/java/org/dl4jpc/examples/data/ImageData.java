@@ -133,7 +133,7 @@ public record ImageData(String source, Images train, Images test, List<Integer> 
   public String toString() {
     return String.format(
         Locale.ROOT,
-        "%s (%,d training and %,d test images of %d x %d%s, %d classes)",
+        "%s%n  (%,d training and %,d test images of %d x %d%s, %d classes)",
         source,
         train.size(),
         test.size(),

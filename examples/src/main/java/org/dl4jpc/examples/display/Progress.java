@@ -1,6 +1,7 @@
 package org.dl4jpc.examples.display;
 
 import java.util.Locale;
+import me.tongfei.progressbar.DelegatingProgressBarConsumer;
 import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressState;
@@ -11,6 +12,8 @@ import org.jspecify.annotations.Nullable;
  * A progress bar on a terminal. Anywhere else, such as in a log file, one plain line for each note.
  */
 public final class Progress implements AutoCloseable {
+  private static final int COLUMNS = 79;
+
   private final String title;
   private final @Nullable ProgressBar bar;
 
@@ -25,6 +28,10 @@ public final class Progress implements AutoCloseable {
                 .setTaskName(title)
                 .setInitialMax(steps)
                 .setRenderer(Progress::render)
+                // The library's own consumer opens JLine, under which Ctrl-C runs no shutdown hook.
+                .setConsumer(
+                    new DelegatingProgressBarConsumer(
+                        line -> System.err.print("\r" + line), COLUMNS))
                 .setUpdateIntervalMillis(200)
                 .build()
             : null;
@@ -69,6 +76,7 @@ public final class Progress implements AutoCloseable {
   public void close() {
     if (bar != null) {
       bar.close();
+      System.err.println();
     }
   }
 }
