@@ -6,7 +6,7 @@ import java.util.function.LongSupplier;
  * Decides when a probe is due: at a set interval, or as often as a small share of the time allows.
  */
 final class Pace {
-  private static final double SHARE = 0.015;
+  private static final double SHARE = 0.01;
 
   /** The first probe also loads DL4J's backprop, and says little about the cost of later ones. */
   private static final double FIRST_DISCOUNT = 0.25;

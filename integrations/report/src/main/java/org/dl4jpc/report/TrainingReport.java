@@ -83,7 +83,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
 
   /**
    * Probes every so many iterations. A probe costs a step by PC and one by stock backprop. Unless
-   * set, they come as often as 1.5% of the time allows.
+   * set, they come as often as 1% of the time allows.
    */
   @CanIgnoreReturnValue
   public synchronized TrainingReport probeEvery(int count) {

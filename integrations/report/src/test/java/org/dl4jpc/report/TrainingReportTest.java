@@ -198,7 +198,7 @@ class TrainingReportTest {
             probing[0] += 300;
           });
     }
-    assertThat((double) probing[0] / clock[0]).isBetween(0.01, 0.02);
+    assertThat((double) probing[0] / clock[0]).isBetween(0.009, 0.011);
   }
 
   @Test
