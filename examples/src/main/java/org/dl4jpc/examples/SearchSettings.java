@@ -1,5 +1,8 @@
 package org.dl4jpc.examples;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Properties;
 import org.deeplearning4j.arbiter.MultiLayerSpace;
 import org.deeplearning4j.arbiter.optimize.api.data.DataSource;
@@ -17,6 +20,7 @@ import org.dl4jpc.arbiter.PcOptimizationRunner;
 import org.dl4jpc.arbiter.PcSpace;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.optim.Rule;
+import org.dl4jpc.report.SweepReport;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
@@ -28,8 +32,8 @@ import org.nd4j.linalg.learning.config.Adam;
 public final class SearchSettings {
   private SearchSettings() {}
 
-  /** Prints the best loss of two candidates. */
-  public static void main(String[] arguments) {
+  /** Prints the best loss of two candidates, and where their report is. */
+  public static void main(String[] arguments) throws IOException {
     MultiLayerSpace models =
         new MultiLayerSpace.Builder()
             .seed(1)
@@ -42,11 +46,13 @@ public final class SearchSettings {
             .dataSource(Products.class, new Properties())
             .scoreFunction(new TestSetLossScoreFunction())
             .terminationConditions(new MaxCandidatesCondition(2));
-    System.out.println("Best loss: " + sweep(models, search).bestScore());
+    Path page = Files.createTempDirectory("sweep").resolve("sweep.html");
+    System.out.println("Best loss: " + sweep(models, search, page).bestScore());
+    System.out.println("Report: " + page);
   }
 
   static IOptimizationRunner sweep(
-      MultiLayerSpace models, OptimizationConfiguration.Builder search) {
+      MultiLayerSpace models, OptimizationConfiguration.Builder search, Path page) {
     PcSpace settings =
         PcSpace.builder()
             .rule(new DiscreteParameterSpace<>(Rule.FIXED_PREDICTION, Rule.STRICT))
@@ -55,6 +61,7 @@ public final class SearchSettings {
             .build();
     search.candidateGenerator(new RandomSearchGenerator(settings.over(models)));
     IOptimizationRunner runner = new PcOptimizationRunner(2, search.build());
+    runner.addListeners(new SweepReport(page));
     runner.execute();
     return runner;
   }
