@@ -94,7 +94,7 @@ final class Configuration {
     return model;
   }
 
-  /** The keys that DL4J has passed over in silence: those that it does not write back. */
+  /** What DL4J has passed over in silence: keys that it does not write back, and blank numbers. */
   List<String> ignoredIn(Model built) throws IOException {
     String written =
         built instanceof MultiLayerNetwork chain
@@ -106,12 +106,14 @@ final class Configuration {
         ? ignored
         : Stream.concat(
                 ignored.stream().limit(MOST_WARNINGS),
-                Stream.of(
-                    (ignored.size() - MOST_WARNINGS) + " more unknown keys, which are ignored."))
+                Stream.of((ignored.size() - MOST_WARNINGS) + " more such keys."))
             .toList();
   }
 
   private static void compare(String place, JsonNode given, JsonNode read, List<String> ignored) {
+    if (read.isNumber() && (given.isNull() || (given.isTextual() && given.asText().isBlank()))) {
+      ignored.add("no value for %s, which is taken as %s. Give a number.".formatted(place, read));
+    }
     for (int i = 0; given.isArray() && i < given.size(); i++) {
       compare(place + "[" + i + "]", given.get(i), read.path(i), ignored);
     }

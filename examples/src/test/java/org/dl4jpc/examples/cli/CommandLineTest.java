@@ -387,6 +387,15 @@ class CommandLineTest {
     assertThat(run("--from", typo, "--epochs", 1).err())
         .containsOnlyOnce("unknown key confs[0].layer.iupdater.learning_rate")
         .contains("learningRate is 0");
+    for (String blank : List.of("", "null", "\"\"")) {
+      Configuration unset =
+          new Configuration(
+              expected.toYaml().replaceFirst("learningRate: .*", "learningRate: " + blank));
+      assertThat(unset.ignoredIn(unset.build()))
+          .singleElement()
+          .asString()
+          .contains("no value for confs[0].layer.iupdater.learningRate", "taken as 0.0");
+    }
   }
 
   @Test
