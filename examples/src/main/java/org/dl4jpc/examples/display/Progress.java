@@ -37,7 +37,7 @@ public final class Progress implements AutoCloseable {
             : null;
   }
 
-  /** The words give way, so that the bar shows at any width. */
+  /** The words give way, so that the bar always shows. */
   private static String render(ProgressState state, int columns) {
     int width = Math.max(10, columns / 5);
     int done = (int) (state.getNormalizedProgress() * width);
