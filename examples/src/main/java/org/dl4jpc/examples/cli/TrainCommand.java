@@ -13,11 +13,10 @@ import org.apache.commons.io.FileUtils;
 import org.deeplearning4j.nn.api.Model;
 import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.display.OutputFolder;
+import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.examples.training.ExampleModel;
 import org.dl4jpc.examples.training.Training;
 import org.dl4jpc.optim.PcOptimizer;
-import org.dl4jpc.optim.Rule;
-import org.dl4jpc.optim.Solver;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.guava.collect.ImmutableList;
 import picocli.CommandLine.Command;
@@ -35,9 +34,6 @@ import picocli.CommandLine.Option;
         "Train a model by predictive coding (PC) beside its backprop twin. With no PC settings and"
             + " no --from, the wave solver is a twin too.")
 final class TrainCommand implements Callable<Integer> {
-  private static final PcOptimizer WAVE =
-      PcOptimizer.builder().rule(Rule.STRICT).solver(Solver.WAVE).build();
-
   @Option(
       names = "--model",
       paramLabel = "NAME",
@@ -134,7 +130,7 @@ final class TrainCommand implements Callable<Integer> {
                       .formatted(saved, done == epochs ? "all" : done, epochs),
                   goingOn(saved, Math.max(1, epochs - done))));
       if (!noTwin && file == null && pc.isEmpty()) {
-        comparison.trainTwin("Wave solver", () -> WAVE.wrapModel(models.get()));
+        comparison.trainTwin("Wave solver", () -> Lab.WAVE.wrapModel(models.get()));
       }
       if (!noTwin) {
         comparison.trainTwin("Backprop", () -> Training.stock(models.get()));

@@ -177,8 +177,7 @@ public final class Hierarchy {
     SimpleMatrix inferred =
         Matrices.toHost(
             Inference.on(network)
-                .using(
-                    PcOptimizer.builder().rule(Rule.STRICT).inferenceRate(0.1).steps(500).build())
+                .using(Lab.strict(0.1, 500).build())
                 .clamp("data", data)
                 .run()
                 .value("causes"));

@@ -15,7 +15,6 @@ import org.dl4jpc.examples.reproduce.lab.Lab;
 import org.dl4jpc.examples.training.Training;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.optim.PcOptimizer;
-import org.dl4jpc.optim.Rule;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.learning.config.Adam;
@@ -30,8 +29,7 @@ public final class Mnist {
             lab.data(),
             20,
             batch -> new DataSet(batch.getFeatures(), batch.getLabels().muli(0.94).addi(0.03)));
-    PcOptimizer.Builder strict =
-        PcOptimizer.builder().rule(Rule.STRICT).inferenceRate(0.2).steps(20);
+    PcOptimizer.Builder strict = Lab.strict(0.2, 20);
     Map<String, MultiLayerNetwork> networks = new LinkedHashMap<>();
     networks.put(
         "PC, variance 1", strict.outputVariance(1).build().wrap(network(training.data().format())));

@@ -17,7 +17,6 @@ import org.dl4jpc.examples.training.Training;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.RelaxedDenseLayer;
 import org.dl4jpc.optim.PcOptimizer;
-import org.dl4jpc.optim.Rule;
 import org.nd4j.linalg.activations.Activation;
 import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.schedule.InverseSchedule;
@@ -40,8 +39,7 @@ public final class Relaxed {
     variants.put("error connections", layer -> layer.errorConnections(true));
 
     Training training = new Training(lab.data(), 128);
-    PcOptimizer strict =
-        PcOptimizer.builder().rule(Rule.STRICT).inferenceRate(0.05).steps(4).build();
+    PcOptimizer strict = Lab.strict(0.05, 4).build();
     Chart chart = new Chart("Test error", "Epoch", "Percent").logarithmic();
     for (Activation activation : List.of(Activation.TANH, Activation.RELU)) {
       variants.forEach(

@@ -28,9 +28,7 @@ public final class Depth {
     trainers.put(
         "Error-based",
         PcOptimizer.builder().rule(Rule.ERROR_BASED).inferenceRate(2e-4).steps(4).build()::wrap);
-    trainers.put(
-        "Strict",
-        PcOptimizer.builder().rule(Rule.STRICT).inferenceRate(0.1).steps(LAYERS).build()::wrap);
+    trainers.put("Strict", Lab.strict(0.1, LAYERS).build()::wrap);
     trainers.put("Backprop", UnaryOperator.identity());
 
     Chart chart = new Chart("Test accuracy with 32 layers", "Epoch", "Percent");
