@@ -24,6 +24,7 @@ import org.nd4j.linalg.indexing.NDArrayIndex;
 public final class Tensor {
   private final DataType type;
   private final int longest;
+  private final boolean aligned;
   private final int offset;
   private long[] shape = {0};
   private int length;
@@ -32,9 +33,14 @@ public final class Tensor {
   private @Nullable INDArray flat;
   private @Nullable INDArray exact;
 
-  /** For {@link Kernels#tensor}, which says how many elements it can handle. */
-  public Tensor(DataType type, int longest) {
+  /**
+   * For {@link Kernels#tensor}, which says how many elements it can handle.
+   *
+   * @param aligned whether it begins on one of the host's cache lines
+   */
+  public Tensor(DataType type, int longest, boolean aligned) {
     this.type = type;
+    this.aligned = aligned;
     this.longest = longest;
     offset = 0;
   }
@@ -47,6 +53,7 @@ public final class Tensor {
     this.shape = shape;
     length = Math.toIntExact(ArrayUtil.prodLong(shape));
     longest = length;
+    aligned = false;
   }
 
   /** Reads a contiguous parameter or gradient view as a row-major matrix, without a copy. */
@@ -71,7 +78,7 @@ public final class Tensor {
         throw new TensorTooLargeException(newShape, longest);
       }
       if (memory == null || memory.length < elements) {
-        memory = new Memory(Nd4j.createUninitializedDetached(type, elements));
+        memory = Memory.allocate(type, elements, aligned);
       }
       flat = elements == length ? flat : null;
       shape = newShape.clone();
@@ -101,7 +108,7 @@ public final class Tensor {
   /** Frees its memory, and leaves no pointer to it. */
   public void release() {
     if (memory != null) {
-      memory.array.close();
+      memory.free();
     }
     shape = new long[] {0};
     length = 0;

@@ -35,8 +35,12 @@ public final class CpuKernels extends PortableKernels {
   }
 
   public CpuKernels(Gemm gemm) {
-    super(DataType.FLOAT, LONGEST_BUFFER);
+    super(DataType.FLOAT, CpuKernels::emptyTensor);
     this.gemm = gemm;
+  }
+
+  static Tensor emptyTensor() {
+    return new Tensor(DataType.FLOAT, LONGEST_BUFFER, true);
   }
 
   @Override

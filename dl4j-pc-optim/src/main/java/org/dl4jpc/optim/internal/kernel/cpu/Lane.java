@@ -2,7 +2,6 @@ package org.dl4jpc.optim.internal.kernel.cpu;
 
 import org.dl4jpc.optim.internal.kernel.Cursor;
 import org.dl4jpc.optim.internal.kernel.Tensor;
-import org.nd4j.linalg.api.buffer.DataType;
 
 /**
  * One thread's working memory. The JIT vectorises short loops over plain arrays, and no loop over a
@@ -25,7 +24,7 @@ final class Lane {
   final Cursor first = new Cursor();
   final Cursor second = new Cursor();
   private final int[][] integers = new int[4][CHUNK];
-  private final Tensor panel = new Tensor(DataType.FLOAT, CpuKernels.LONGEST_BUFFER);
+  private final Tensor panel = CpuKernels.emptyTensor();
 
   private Lane() {}
 

@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.DoubleSupplier;
+import java.util.function.Supplier;
 import java.util.stream.DoubleStream;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Kernels;
@@ -31,18 +32,18 @@ import org.nd4j.linalg.ops.transforms.Transforms;
 /** Kernels in ND4J operations alone, which run on any backend and leave arrays on their device. */
 public class PortableKernels implements Kernels {
   private final DataType type;
-  private final int longestTensor;
+  private final Supplier<Tensor> emptyTensor;
   private final List<Tensor> tensors = new ArrayList<>();
   private final Ledger ledger = new Ledger();
   private final Tensor ones;
 
   public PortableKernels(DataType type) {
-    this(type, Integer.MAX_VALUE);
+    this(type, () -> new Tensor(type, Integer.MAX_VALUE, false));
   }
 
-  protected PortableKernels(DataType type, int longestTensor) {
+  protected PortableKernels(DataType type, Supplier<Tensor> emptyTensor) {
     this.type = type;
-    this.longestTensor = longestTensor;
+    this.emptyTensor = emptyTensor;
     ones = tensor();
   }
 
@@ -63,7 +64,7 @@ public class PortableKernels implements Kernels {
 
   @Override
   public final Tensor tensor() {
-    Tensor tensor = new Tensor(type, longestTensor);
+    Tensor tensor = emptyTensor.get();
     tensors.add(tensor);
     return tensor;
   }

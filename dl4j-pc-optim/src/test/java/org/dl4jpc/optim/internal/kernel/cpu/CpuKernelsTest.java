@@ -45,6 +45,15 @@ class CpuKernelsTest extends KernelContract {
         .isExactlyInstanceOf(PortableKernels.class);
   }
 
+  @Test
+  void tensorsBeginOnACacheLineForKernelsAndNd4jAlike() {
+    for (int length = 1; length < 40; length++) {
+      Tensor tensor = tensor(noise(1, 1, length));
+      assertThat(tensor.address(0) % 64).isZero();
+      assertThat(tensor.flat().data().addressPointer().address()).isEqualTo(tensor.address(0));
+    }
+  }
+
   @ParameterizedTest
   @CsvSource({"false, false", "false, true", "true, false", "true, true"})
   void tilesMakeTheWholeProduct(boolean flipA, boolean flipB) {
