@@ -17,6 +17,7 @@ public final class Topology {
   private final int[] shortest;
   private final int[] longest;
   private final int[][] readers;
+  private final int longestSkip;
 
   /** Free inputs are value nodes too. */
   Topology(List<Part> parts, Set<String> freeInputs, boolean blockNodes) {
@@ -45,6 +46,14 @@ public final class Topology {
         }
       }
     }
+    longestSkip =
+        IntStream.range(0, parts.size())
+            .filter(this::isReached)
+            .flatMap(
+                place ->
+                    parts.get(place).inputs().stream()
+                        .mapToInt(input -> longest[input] - longest[place]))
+            .reduce(0, Math::max);
   }
 
   private static int[][] readersByPlace(List<Part> parts) {
@@ -83,6 +92,11 @@ public final class Topology {
   /** The steps until errors have arrived by every path. */
   public int level(int place) {
     return longest[place];
+  }
+
+  /** The most levels that lie between a part and one that reads it: 1 in a chain. */
+  public int longestSkip() {
+    return longestSkip;
   }
 
   /** The longest path, with each node as one step. */

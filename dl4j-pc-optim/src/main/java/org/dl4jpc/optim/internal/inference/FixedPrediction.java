@@ -17,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  * well.
  */
 public class FixedPrediction extends Relaxation {
+  private static final int STAGGERED_STEPS = 8;
+
   final Schedule schedule;
   private final Convergence convergence;
   private final Tensor residual;
@@ -37,7 +39,15 @@ public class FixedPrediction extends Relaxation {
       return untilNothingChanges(episode);
     }
     convergence.beginMinibatch();
-    for (int step = 1; step <= schedule.limit(); step++) {
+    int step = 1;
+    if (!episode.isWatched() && !schedule.stopsByTolerance()) {
+      for (int count;
+          (count = Math.min(STAGGERED_STEPS, schedule.limit() - step)) > 0;
+          step += count) {
+        staggeredSteps(count);
+      }
+    }
+    for (; step <= schedule.limit(); step++) {
       step(schedule.measures(step));
       episode.stepDone(step);
       if (schedule.stopsByTolerance() && convergence.isMet()) {
@@ -48,22 +58,41 @@ public class FixedPrediction extends Relaxation {
     return exact ? new Outcome(schedule.limit(), () -> true) : convergence.outOfSteps();
   }
 
-  /** A node moves as soon as it has sent its old error, while its tensors are in the cache. */
   private void step(boolean measure) {
     if (measure) {
       convergence.beginStep();
     }
     for (int level = 0; level <= circuit.topLevel(); level++) {
-      circuit.sendErrors(level);
-      for (ValueNode node : circuit.nodesAt(level)) {
-        boolean changes = node.feedbackChanged() || rate() != 1;
-        Tensor feedback = node.feedback();
-        if (measure) {
-          measure(node, feedback, node.signal());
+      stepAt(level, measure);
+    }
+  }
+
+  /**
+   * Takes steps close behind each other, so that a level has them all while it is in the cache.
+   * Each stays far enough behind not to overwrite an error that the one before has yet to read.
+   */
+  private void staggeredSteps(int count) {
+    int lag = circuit.topology().longestSkip();
+    for (int front = 0; front <= circuit.topLevel() + (count - 1) * lag; front++) {
+      for (int step = 0, level = front; step < count && level >= 0; step++, level -= lag) {
+        if (level <= circuit.topLevel()) {
+          stepAt(level, false);
         }
-        if (feedback != null && changes) {
-          node.blendSignal(1 - rate(), rate(), feedback);
-        }
+      }
+    }
+  }
+
+  /** A node moves as soon as it has sent its old error, while its tensors are in the cache. */
+  private void stepAt(int level, boolean measure) {
+    circuit.sendErrors(level);
+    for (ValueNode node : circuit.nodesAt(level)) {
+      boolean changes = node.feedbackChanged() || rate() != 1;
+      Tensor feedback = node.feedback();
+      if (measure) {
+        measure(node, feedback, node.signal());
+      }
+      if (feedback != null && changes) {
+        node.blendSignal(1 - rate(), rate(), feedback);
       }
     }
   }
