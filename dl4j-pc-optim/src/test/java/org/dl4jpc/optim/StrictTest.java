@@ -17,6 +17,7 @@ import static org.dl4jpc.optim.testing.Nets.chain;
 import static org.dl4jpc.optim.testing.Nets.dense;
 import static org.dl4jpc.optim.testing.Nets.lstm;
 import static org.dl4jpc.optim.testing.Nets.mixed;
+import static org.dl4jpc.optim.testing.Nets.mlp;
 import static org.dl4jpc.optim.testing.Nets.residual;
 import static org.dl4jpc.optim.testing.Nets.softmax;
 
@@ -183,6 +184,22 @@ class StrictTest {
     }
     assertThat(hiddenValue(rule(Rule.STRICT).inferenceRate(1).steps(3), 3))
         .isCloseTo(x, within(1e-13));
+  }
+
+  /** With labels that do not sum to 1, a step is judged by sending the errors at its end. */
+  @Test
+  void aStepThatTheSlopesRejectIsTriedAgainInItsFirstDirection() {
+    DataSet data = rows(1);
+    data.getLabels().muli(2);
+    PcOptimizer.Builder settings = rule(Rule.STRICT).steps(2);
+    MultiLayerNetwork bold = settings.inferenceRate(64).build().wrap(mlp());
+    List<InferenceReport> reports = StepRecorder.attachTo(bold);
+    Map<String, INDArray> actual = gradientOf(bold, data);
+    assertThat(reports.get(2).halvings()).isPositive().isEqualTo(reports.get(1).halvings());
+    assertClose(
+        actual,
+        gradientOf(settings.inferenceRate(reports.get(1).rate()).build().wrap(mlp()), data),
+        1e-12);
   }
 
   @Test

@@ -62,6 +62,11 @@ final class ErrorEnergy {
     kernels.combine(a * precision, custom == null ? error : weighed, b, other, out);
   }
 
+  /** Π, where it is one number for all units. */
+  OptionalDouble uniformPrecision() {
+    return custom == null ? OptionalDouble.of(precision) : OptionalDouble.empty();
+  }
+
   /** Sets out to the ε at which ∂energy/∂ε = a · slope. */
   void errorWithSlope(double a, Tensor slope, Tensor out) {
     if (custom != null) {

@@ -2,7 +2,9 @@ package org.dl4jpc.optim.internal.graph;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.OptionalDouble;
 import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Sum;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Mask;
 import org.dl4jpc.optim.internal.predictor.TimeLink;
@@ -240,6 +242,18 @@ public final class ValueNode {
     }
     keepFree(out);
     return true;
+  }
+
+  /**
+   * ∂F/∂x, which is empty if it is certain to be zero. Where it can, it refers to the error and the
+   * feedback, and so lasts only until errors are next sent. Otherwise it is written to the room.
+   */
+  public Sum slope(Tensor room) {
+    OptionalDouble precision = energy.uniformPrecision();
+    if (precision.isPresent() && clamp == null && !hasPadding() && !predictsItself()) {
+      return Sum.EMPTY.plus(precision.getAsDouble(), error).plus(1 / outputVariance, feedback());
+    }
+    return gradient(room) ? Sum.of(1, room) : Sum.EMPTY;
   }
 
   /** Zeroes a move at the units that are clamped, or padding. */

@@ -72,7 +72,9 @@ abstract class Descent extends Relaxation {
       if (schedule.measures(step)) {
         measureSlopes(step);
       }
-      steer();
+      if (!solver.isPlain()) {
+        steer();
+      }
       StepControl.Verdict verdict = tryStep();
       for (int inARow = 1; verdict == StepControl.Verdict.ROSE; inARow++) {
         if (inARow > StepControl.MOST_HALVINGS) {
@@ -133,6 +135,7 @@ abstract class Descent extends Relaxation {
    * the trapezoid rule.
    */
   private void addRise(Scalar rise) {
+    moves.forEach(Move::writeDirection);
     sendErrors();
     for (Move move : moves) {
       Tensor startSlope = move.direction();
@@ -144,7 +147,7 @@ abstract class Descent extends Relaxation {
   }
 
   boolean isControlled() {
-    return solver.needsStepControl();
+    return solver.isPlain();
   }
 
   /** Runs before each step, and tells whether it has changed the energy. */
@@ -178,7 +181,7 @@ abstract class Descent extends Relaxation {
     if (!choices.isAutomatic()) {
       return RUNAWAY * (Math.abs(start) + examples);
     }
-    return solver.needsStepControl()
+    return solver.isPlain()
         ? Double.POSITIVE_INFINITY
         : Math.sqrt(RUNAWAY) * (Math.abs(start) + examples / circuit.outputVariance());
   }
@@ -191,7 +194,7 @@ abstract class Descent extends Relaxation {
   /** Under step control, no rate can make the energy grow. */
   @Override
   public Advice advice() {
-    return solver.needsStepControl()
+    return solver.isPlain()
         ? new Advice("", Advice.BLAME_THE_WEIGHTS, starvingRemedy())
         : new Advice("rate " + rate(), "Lower inferenceRate.", starvingRemedy());
   }

@@ -6,6 +6,7 @@ import java.util.List;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Sum;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.jspecify.annotations.Nullable;
 
@@ -17,12 +18,13 @@ final class Move {
   final ValueNode node;
   private final Circuit circuit;
   private final Kernels kernels;
-  private final Tensor slope;
+  private final Tensor room;
   private final Tensor predictionBuffer;
 
   private Tensor error;
   private Tensor spareError;
-  private @Nullable Tensor direction;
+  private Sum direction = Sum.EMPTY;
+  private @Nullable Tensor written;
   private @Nullable Tensor startError;
   private @Nullable Tensor startPrediction;
 
@@ -31,7 +33,7 @@ final class Move {
     this.circuit = circuit;
 
     kernels = circuit.kernels();
-    slope = kernels.tensor();
+    room = kernels.tensor();
     predictionBuffer = kernels.tensor();
     error = kernels.tensor();
     spareError = kernels.tensor();
@@ -45,7 +47,8 @@ final class Move {
 
   /** Begins a step in which the node has no direction of its own. */
   void begin() {
-    direction = null;
+    direction = Sum.EMPTY;
+    written = null;
     startPrediction = null;
     startError = node.error();
     if (startError == error) {
@@ -57,37 +60,58 @@ final class Move {
   /** Begins a step against the slope of the energy, if the node has any. */
   void takeSlope() {
     begin();
-    direction = node.gradient(slope) ? slope : null;
+    direction = node.slope(room);
+  }
+
+  boolean hasDirection() {
+    return !direction.isEmpty();
+  }
+
+  /** Makes the direction outlast the next sending of errors. A plain step saves this pass. */
+  void writeDirection() {
+    if (written == null && hasDirection()) {
+      kernels.evaluate(direction, room);
+      redirect(room);
+    }
   }
 
   /** What the node moves against; null if it does not move. */
   @Nullable Tensor direction() {
-    return direction;
+    writeDirection();
+    return written;
   }
 
   /** The slope, even where it is zero. Null only for a node that is wholly clamped. */
   @Nullable Tensor slopeOrZero() {
-    if (direction == null && node.isMovable()) {
-      direction = slope.resizeLike(node.value());
-      kernels.zero(slope);
+    if (!hasDirection() && node.isMovable()) {
+      kernels.zero(room.resizeLike(node.value()));
+      redirect(room);
     }
-    return direction;
+    return direction();
   }
 
   void redirect(Tensor newDirection) {
-    direction = newDirection;
+    direction = Sum.of(1, newDirection);
+    written = newDirection;
   }
 
   /** Whether the node moves, or its parents have. */
   boolean changesNode() {
-    return direction != null || node.isPredictionOutdated();
+    return hasDirection() || node.isPredictionOutdated();
   }
 
   /** The error that the step began with, less rate · direction. */
   Tensor errorAfter(double rate) {
-    Tensor start = startError();
-    kernels.combine(
-        1, start, direction == null ? 0 : -rate, direction == null ? start : direction, error);
+    return errorAfter(rate, Sum.EMPTY);
+  }
+
+  private Tensor errorAfter(double rate, Sum drift) {
+    Sum sum = drift.plus(1, startError).plusAll(-rate, direction);
+    if (sum.isEmpty()) {
+      kernels.zero(error.resizeLike(node.prediction()));
+    } else {
+      kernels.evaluate(sum, error);
+    }
     return error;
   }
 
@@ -105,25 +129,11 @@ final class Move {
 
   /** As {@link #errorAfter}, and less all that the prediction has risen by in this step. */
   Tensor errorAgainstPrediction(double rate) {
-    if (startPrediction == null) {
-      return errorAfter(rate);
-    }
-    Tensor start = startError();
-    kernels.shift(
-        start,
-        direction == null ? 0 : -rate,
-        direction == null ? start : direction,
-        startPrediction,
-        node.prediction(),
-        error);
-    return error;
-  }
-
-  private Tensor startError() {
-    if (startError == null) {
-      startError = spareError.resizeLike(node.prediction());
-      kernels.zero(startError);
-    }
-    return startError;
+    // The predictions are far larger than the error, so their difference comes first.
+    return errorAfter(
+        rate,
+        startPrediction == null
+            ? Sum.EMPTY
+            : Sum.of(1, startPrediction).plus(-1, node.prediction()));
   }
 }

@@ -45,7 +45,7 @@ public class Strict extends Descent {
         move.predict(rate); // μᵢ = fᵢ(parents)
         move.node.setError(move.errorAgainstPrediction(rate)); // xᵢ −= η ∂F/∂xᵢ, and εᵢ = xᵢ − μᵢ
 
-        if (move.direction() != null || move.node.followsPrediction()) {
+        if (move.hasDirection() || move.node.followsPrediction()) {
           move.node.deriveValue();
         }
       }

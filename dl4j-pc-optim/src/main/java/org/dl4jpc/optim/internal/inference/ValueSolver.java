@@ -14,7 +14,7 @@ public interface ValueSolver {
       }
 
       @Override
-      public boolean needsStepControl() {
+      public boolean isPlain() {
         return true;
       }
     };
@@ -47,9 +47,10 @@ public interface ValueSolver {
   Tensor direction(int node, Tensor gradient);
 
   /**
-   * Whether a step that raises the energy is undone. A solver with inertia may climb on purpose.
+   * Whether the direction is the gradient itself. Only then is a step that raises the energy
+   * undone: a solver with inertia may climb on purpose.
    */
-  default boolean needsStepControl() {
+  default boolean isPlain() {
     return false;
   }
 }

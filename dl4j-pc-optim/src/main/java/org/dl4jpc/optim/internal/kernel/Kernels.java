@@ -63,8 +63,8 @@ public interface Kernels {
   /** out = a·x + b·y. */
   void combine(double a, Tensor x, double b, Tensor y, Tensor out);
 
-  /** out = x + a·y + (before − after), where the difference is taken first. */
-  void shift(Tensor x, double a, Tensor y, Tensor before, Tensor after, Tensor out);
+  /** Adds one or more terms in their order. Only the first two may be the result itself. */
+  void evaluate(Sum sum, Tensor out);
 
   /** out = x ⊙ y. */
   void multiply(Tensor x, Tensor y, Tensor out);

@@ -191,10 +191,17 @@ public abstract class KernelContract {
   }
 
   @Test
-  void shiftsByADifferenceThatIsTinyBesideItsTerms() {
+  void addsTermsInOrderSoThatLargeOnesCancelFirst() {
     Tensor large = tensor(noise(3, 90, 300).muli(1e6));
     Tensor out = kernels.tensor();
-    kernels.shift(tensor(noise(1, 90, 300)), -0.5, tensor(noise(2, 90, 300)), large, large, out);
+    Tensor twice = tensor(noise(1, 90, 300));
+    Sum small = Sum.of(-0.5, twice).plus(1, tensor(noise(2, 90, 300)));
+    kernels.evaluate(
+        Sum.of(1, large)
+            .plus(-1, tensor(noise(3, 90, 300).muli(1e6)))
+            .plus(0.75, twice)
+            .plusAll(-0.5, small),
+        out);
     INDArray expected = noise(1, 90, 300).subi(noise(2, 90, 300).muli(0.5));
     assertHolds(out, expected);
     kernels.addProduct(tensor(noise(4, 90, 300)), tensor(noise(5, 90, 300)), out);

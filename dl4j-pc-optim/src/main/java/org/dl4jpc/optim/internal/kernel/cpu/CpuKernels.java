@@ -2,6 +2,7 @@ package org.dl4jpc.optim.internal.kernel.cpu;
 
 import java.lang.ref.Reference;
 import java.nio.FloatBuffer;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.DoubleSupplier;
 import org.dl4jpc.optim.internal.kernel.Convolver;
@@ -9,6 +10,7 @@ import org.dl4jpc.optim.internal.kernel.FusedUpdater;
 import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
 import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.dl4jpc.optim.internal.kernel.Sum;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.View;
 import org.dl4jpc.optim.internal.kernel.Window;
@@ -138,19 +140,27 @@ public final class CpuKernels extends PortableKernels {
   }
 
   @Override
-  public void shift(Tensor x, double a, Tensor y, Tensor before, Tensor after, Tensor out) {
-    out.resizeLike(x);
+  public void evaluate(Sum sum, Tensor out) {
+    List<Sum.Term> terms = sum.terms();
+    if (terms.size() < 3) {
+      super.evaluate(sum, out);
+      return;
+    }
+    Sum.Term first = terms.get(0);
     Lane.inChunks(
-        x.length(),
-        2,
+        out.resizeLike(first.tensor()).length(),
+        terms.size() - 1,
         (lane, from, count) -> {
-          x.read(from, lane.a, count);
-          y.read(from, lane.b, count);
-          Loops.combine(1, lane.a, (float) a, lane.b, count);
-          before.read(from, lane.b, count);
-          after.read(from, lane.c, count);
-          Loops.combine(1, lane.b, -1, lane.c, count);
-          Loops.combine(1, lane.a, 1, lane.b, count);
+          first.tensor().read(from, lane.a, count);
+          for (int i = 1; i < terms.size(); i++) {
+            terms.get(i).tensor().read(from, lane.b, count);
+            Loops.combine(
+                i == 1 ? (float) first.factor() : 1,
+                lane.a,
+                (float) terms.get(i).factor(),
+                lane.b,
+                count);
+          }
           out.write(from, lane.a, count);
         });
   }

@@ -12,6 +12,7 @@ import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Scratch;
+import org.dl4jpc.optim.internal.kernel.Sum;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.View;
 import org.dl4jpc.optim.internal.kernel.Window;
@@ -156,12 +157,12 @@ public class PortableKernels implements Kernels {
   }
 
   @Override
-  public void shift(Tensor x, double a, Tensor y, Tensor before, Tensor after, Tensor out) {
-    try (MemoryWorkspace scratch = Scratch.open()) {
-      INDArray drift = before.flat().sub(after.flat());
-      combine(1, x, a, y, out);
-      out.flat().addi(drift);
-    }
+  public void evaluate(Sum sum, Tensor out) {
+    List<Sum.Term> terms = sum.terms();
+    Sum.Term first = terms.get(0);
+    Sum.Term second = terms.size() > 1 ? terms.get(1) : new Sum.Term(0, first.tensor());
+    combine(first.factor(), first.tensor(), second.factor(), second.tensor(), out);
+    terms.stream().skip(2).forEach(term -> combine(1, out, term.factor(), term.tensor(), out));
   }
 
   @Override
