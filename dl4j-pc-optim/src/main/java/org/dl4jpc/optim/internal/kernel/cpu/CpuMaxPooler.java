@@ -20,6 +20,7 @@ final class CpuMaxPooler implements Pooler {
   /** For each output pixel, the input pixel under each tap. Padding repeats the first inside. */
   private final int[][] sources;
 
+  /** For each output, the tap that had the maximum. */
   private int[] winners = {};
 
   CpuMaxPooler(Window window) {
@@ -46,11 +47,9 @@ final class CpuMaxPooler implements Pooler {
     if (winners.length < out.length()) {
       winners = new int[out.length()];
     }
-    IntBuffer bits =
-        new IntPointer(new Cursor().at(images.address(0)))
-            .capacity(images.length())
-            .limit(images.length())
-            .asBuffer();
+    IntBuffer bits = bitsOf(images);
+    IntBuffer results = bitsOf(out);
+
     int cells = images.rows() * sources.length;
     int cellsInTask = Math.max(1, Lane.CHUNK / 2 / examples);
     Team.share(
@@ -63,12 +62,19 @@ final class CpuMaxPooler implements Pooler {
                 bits,
                 task * cellsInTask,
                 Math.min(cellsInTask, cells - task * cellsInTask),
-                out));
+                results));
+  }
+
+  private static IntBuffer bitsOf(Tensor tensor) {
+    return new IntPointer(new Cursor().at(tensor.address(0)))
+        .capacity(tensor.length())
+        .limit(tensor.length())
+        .asBuffer();
   }
 
   /** A cell is an output pixel of one channel. */
   private void poolCells(
-      Lane lane, Tensor images, IntBuffer bits, int first, int cells, Tensor out) {
+      Lane lane, Tensor images, IntBuffer bits, int first, int cells, IntBuffer results) {
     int examples = images.examples();
     int plane = images.columns();
     int count = cells * examples;
@@ -92,21 +98,12 @@ final class CpuMaxPooler implements Pooler {
         takeLeads(keys, tap, lane.integers(3, count), best, bestTaps, count);
       }
     }
-    FloatBuffer values = images.floats();
-    FloatBuffer results = out.floats();
-    for (int cell = 0; cell < cells; cell++) {
-      int[] pixels = sources[(first + cell) % sources.length];
-      int start = (first + cell) / sources.length * plane;
-      int to = (first + cell) * examples;
-      for (int example = 0; example < examples; example++) {
-        int winner = start + pixels[bestTaps[cell * examples + example]] * examples + example;
-        winners[to + example] = winner;
-        results.put(to + example, values.get(winner));
-      }
-    }
+    order(best, count);
+    results.put(first * examples, best, 0, count);
+    System.arraycopy(bestTaps, 0, winners, first * examples, count);
   }
 
-  /** Turns sign and magnitude into integers of the same order, in which −0 is 0. */
+  /** Turns sign and magnitude into integers of the same order, or back. −0 becomes 0. */
   private static void order(int[] bits, int count) {
     for (int i = 0; i < count; i++) {
       int sign = bits[i] >> 31;
@@ -134,15 +131,21 @@ final class CpuMaxPooler implements Pooler {
     imageError.resize(window.inputShape(error.examples(), error.rows()));
     FloatBuffer errors = error.floats();
     FloatBuffer results = imageError.floats();
-    int[] targets = winners;
-    int plane = error.columns();
+    int examples = error.examples();
+    int plane = imageError.columns();
     Team.share(
         error.rows(),
         2L * error.length() + imageError.length() / 8,
         (channel, lane) -> {
-          CpuCopies.zero(results, channel * imageError.columns(), imageError.columns());
-          for (int i = channel * plane, end = i + plane; i < end; i++) {
-            results.put(targets[i], results.get(targets[i]) + errors.get(i));
+          CpuCopies.zero(results, channel * plane, plane);
+          int[] taps = winners;
+          int from = channel * error.columns();
+          for (int[] pixels : sources) {
+            for (int example = 0; example < examples; example++) {
+              int to = channel * plane + pixels[taps[from + example]] * examples + example;
+              results.put(to, results.get(to) + errors.get(from + example));
+            }
+            from += examples;
           }
         });
   }
