@@ -1,6 +1,5 @@
 package org.dl4jpc.optim.internal.kernel.cpu;
 
-import java.nio.FloatBuffer;
 import java.util.stream.Stream;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -8,30 +7,28 @@ import org.dl4jpc.optim.internal.kernel.View;
 import org.dl4jpc.optim.internal.kernel.Window;
 
 /**
- * Convolution at stride 1, without unfolding. A band of the image is copied once, with its rows
- * outermost. The rows under the window, by all channels, are then one matrix, and each column of
- * taps is a product with that matrix, a pixel further along.
+ * Convolution at stride 1 without unfolding: a product for each column of taps, on {@link Bands}.
  */
 final class BandConvolver implements Convolver {
-  private static final int BAND_FLOATS = 1 << 17;
-  private static final int COLUMNS = 512;
-
   /** Below these, a product is too small to repay its call, and unfolding is faster. */
   private static final int LEAST_COLUMNS = 128;
 
   private static final int LEAST_DEPTH = 32;
 
+  /** Each column of taps transposes the errors anew, which for more filters outweighs unfolding. */
+  private static final int MOST_GRADIENT_FILTERS = 32;
+
   private final Window window;
   private final Gemm gemm;
   private final Convolver unfolding;
-  private final Tensor filters;
+  private final Tensor scratch;
 
-  /** The filters are only scratch space, which convolvers may share. */
-  BandConvolver(Window window, Gemm gemm, Convolver unfolding, Tensor filters) {
+  /** Convolvers may share the scratch space. */
+  BandConvolver(Window window, Gemm gemm, Convolver unfolding, Tensor scratch) {
     this.window = window;
     this.gemm = gemm;
     this.unfolding = unfolding;
-    this.filters = filters;
+    this.scratch = scratch;
   }
 
   static boolean suits(Window window) {
@@ -49,8 +46,8 @@ final class BandConvolver implements Convolver {
   public void convolve(Tensor weights, Tensor images, Tensor out) {
     if (pays(images)) {
       out.resize(window.outputShape(images.examples(), weights.rows()));
-      new Sweep(window.vertical(), window.horizontal(), images, out)
-          .run(byTap(weights).permute(3, 0, 2, 1));
+      sweep(
+          window.vertical(), window.horizontal(), byTap(weights).permute(3, 0, 2, 1), images, out);
     } else {
       unfolding.convolve(weights, images, out);
     }
@@ -61,16 +58,54 @@ final class BandConvolver implements Convolver {
   public void sendBack(Tensor weights, Tensor error, Tensor imageError) {
     if (pays(error)) {
       imageError.resize(window.inputShape(error.examples(), weights.columns() / window.taps()));
-      new Sweep(reversed(window.vertical()), reversed(window.horizontal()), error, imageError)
-          .run(byTap(weights).reverse(2).reverse(3).permute(3, 1, 2, 0));
+      sweep(
+          reversed(window.vertical()),
+          reversed(window.horizontal()),
+          byTap(weights).reverse(2).reverse(3).permute(3, 1, 2, 0),
+          error,
+          imageError);
     } else {
       unfolding.sendBack(weights, error, imageError);
     }
   }
 
+  /** Each share of the tiles has a sum of its own, with the target channels last. */
   @Override
   public void weightGradient(Tensor images, Tensor error, Tensor gradient) {
-    unfolding.weightGradient(images, error, gradient);
+    if (!pays(images) || error.rows() > MOST_GRADIENT_FILTERS) {
+      unfolding.weightGradient(images, error, gradient);
+      return;
+    }
+    Bands bands = new Bands(window.vertical(), window.horizontal(), images, error);
+    TiledSum.add(
+        bands.tiles(),
+        CpuConvolver.nanoseconds(window, gradient.length(), images.examples()),
+        gradient.length(),
+        scratch,
+        (tile, lane, sum) ->
+            bands.walk(tile, lane, row -> addToGradient(row, sum, error.rows(), images.rows())));
+    CpuCopies.copy(
+        scratch.as(
+            window.horizontal().kernel(), window.vertical().kernel(), images.rows(), error.rows()),
+        byTap(gradient).permute(3, 2, 1, 0));
+  }
+
+  private void addToGradient(Bands.Row row, long sum, int filters, int channels) {
+    row.readTargets();
+    for (int tap = 0; tap < window.horizontal().kernel(); tap++) {
+      if (row.width(tap) > 0) {
+        gemm.multiply(
+            new Gemm.Product(
+                row.depth(),
+                filters,
+                row.width(tap),
+                row.sources(tap),
+                row.targets(tap).transpose(),
+                true,
+                new Gemm.Matrix(sum, filters, false)
+                    .from(tap * window.vertical().kernel() * channels + row.skipped(), 0)));
+      }
+    }
   }
 
   private View byTap(Tensor weights) {
@@ -86,142 +121,44 @@ final class BandConvolver implements Convolver {
         axis.output(), axis.kernel(), 1, axis.kernel() - 1 - axis.padding(), 1, axis.input());
   }
 
-  /** The places from one up to just before another. */
-  private record Span(int from, int end) {
-    static Span share(int index, int shares, int length) {
-      return new Span(Team.start(index, shares, length), Team.start(index + 1, shares, length));
-    }
-
-    int length() {
-      return Math.max(0, end - from);
-    }
-
-    /** The pixels that these outputs read, padding aside. */
-    Span sources(Window.Axis axis) {
-      return new Span(
-          Math.max(0, axis.source(from, 0)),
-          Math.min(axis.input(), axis.source(end - 1, axis.kernel() - 1) + 1));
-    }
-
-    /** Those of these outputs whose tap is no padding. */
-    Span reaching(Window.Axis axis, int tap) {
-      return new Span(
-          Math.max(from, axis.padding() - tap), Math.min(end, axis.input() + axis.padding() - tap));
-    }
+  /** The weights go by column of taps, target channel, row of taps and source channel. */
+  private void sweep(
+      Window.Axis down, Window.Axis across, View weights, Tensor source, Tensor target) {
+    CpuCopies.copy(
+        weights,
+        scratch
+            .resize(weights.length())
+            .as(across.kernel(), target.rows(), down.kernel(), source.rows()));
+    Gemm.Matrix filters = Gemm.Matrix.in(scratch, 0, down.kernel() * source.rows());
+    Bands bands = new Bands(down, across, source, target);
+    Team.share(
+        bands.tiles(),
+        CpuConvolver.nanoseconds(window, weights.length(), source.examples()),
+        (tile, lane) ->
+            bands.walk(tile, lane, row -> convolveRow(row, across, filters, target.rows())));
   }
 
-  /** One convolution, in tiles of the target. */
-  private final class Sweep {
-    private final Window.Axis down;
-    private final Window.Axis across;
-    private final Tensor source;
-    private final Tensor target;
-    private final int examples;
-    private final int strips;
-    private final int stride;
-
-    Sweep(Window.Axis down, Window.Axis across, Tensor source, Tensor target) {
-      this.down = down;
-      this.across = across;
-      this.source = source;
-      this.target = target;
-      examples = source.examples();
-      int pixels = Math.min(across.output(), Math.max(2 * across.kernel() + 2, COLUMNS / examples));
-      strips = (across.output() + pixels - 1) / pixels;
-      stride = Lane.rowStride((pixels + across.kernel() - 1) * examples);
+  private void convolveRow(Bands.Row row, Window.Axis across, Gemm.Matrix filters, int channels) {
+    // A first tap that meets no padding can overwrite the sums, which saves zeroing them.
+    int firstTap = Math.floorMod(across.padding(), across.kernel());
+    boolean zeroed = !row.isWhollyReached(firstTap);
+    if (zeroed) {
+      row.zeroTargets();
     }
-
-    /** The weights go by column of taps, target channel, row of taps and source channel. */
-    void run(View weights) {
-      filters.resize(weights.length());
-      CpuCopies.copy(
-          weights, filters.as(across.kernel(), target.rows(), down.kernel(), source.rows()));
-      int height = Math.max(down.kernel(), BAND_FLOATS / (stride * source.rows()) - down.kernel());
-      int bands =
-          Math.min(down.output(), Team.SIZE * ((down.output() - 1) / (height * Team.SIZE) + 1));
-      Team.share(
-          bands * strips,
-          (long) weights.length()
-              * window.outputPixels()
-              * examples
-              / CpuProducts.MULTIPLICATIONS_A_NANOSECOND,
-          (index, lane) ->
-              tile(
-                  Span.share(index / strips, bands, down.output()),
-                  Span.share(index % strips, strips, across.output()),
-                  lane));
-    }
-
-    /** The panel holds the sums of one row of the target, and after them the band. */
-    private void tile(Span rows, Span columns, Lane lane) {
-      Span bandRows = rows.sources(down);
-      Span bandColumns = columns.sources(across);
-      Tensor panel =
-          lane.panel((target.rows() + (long) bandRows.length() * source.rows()) * stride);
-      FloatBuffer room = panel.floats();
-      FloatBuffer from = source.floats();
-      FloatBuffer to = target.floats();
-      int copied = bandRows.from();
-      for (int row = rows.from(); row < rows.end(); row++) {
-        Span under = new Span(row, row + 1).sources(down);
-        for (; copied < under.end() && bandColumns.length() > 0; copied++) {
-          for (int channel = 0; channel < source.rows(); channel++) {
-            CpuCopies.run(
-                from,
-                ((channel * down.input() + copied) * across.input() + bandColumns.from())
-                    * examples,
-                room,
-                inBand(copied - bandRows.from()) + channel * stride,
-                bandColumns.length() * examples);
-          }
-        }
-        sum(
-            under,
-            under.from() - down.source(row, 0),
-            columns,
-            panel,
-            inBand(under.from() - bandRows.from()) - bandColumns.from() * examples);
-        for (int channel = 0; channel < target.rows(); channel++) {
-          CpuCopies.run(
-              room,
-              channel * stride,
-              to,
-              ((channel * down.output() + row) * across.output() + columns.from()) * examples,
-              columns.length() * examples);
-        }
+    for (int turn = 0; turn < across.kernel(); turn++) {
+      int tap = (firstTap + turn) % across.kernel();
+      if (row.width(tap) > 0) {
+        gemm.multiply(
+            new Gemm.Product(
+                channels,
+                row.width(tap),
+                row.depth(),
+                filters.from(tap * channels, row.skipped()),
+                row.sources(tap),
+                zeroed || turn > 0,
+                row.targets(tap)));
       }
     }
-
-    private int inBand(int row) {
-      return (target.rows() + row * source.rows()) * stride;
-    }
-
-    /** The origin is where the first row under the window would have its pixel 0 in the panel. */
-    private void sum(Span under, int firstTapRow, Span columns, Tensor panel, int origin) {
-      int depth = down.kernel() * source.rows();
-      // A first tap that meets no padding can overwrite the sums, which saves zeroing them.
-      int firstTap = Math.floorMod(across.padding(), across.kernel());
-      boolean zeroed = under.length() == 0 || !columns.reaching(across, firstTap).equals(columns);
-      if (zeroed) {
-        CpuCopies.zero(panel.floats(), 0, target.rows() * stride);
-      }
-      for (int turn = 0; turn < across.kernel() && under.length() > 0; turn++) {
-        int tap = (firstTap + turn) % across.kernel();
-        Span reached = columns.reaching(across, tap);
-        if (reached.length() > 0) {
-          gemm.multiply(
-              new Gemm.Product(
-                  target.rows(),
-                  reached.length() * examples,
-                  under.length() * source.rows(),
-                  Gemm.Matrix.in(
-                      filters, tap * target.rows() * depth + firstTapRow * source.rows(), depth),
-                  Gemm.Matrix.in(
-                      panel, origin + across.source(reached.from(), tap) * examples, stride),
-                  zeroed || turn > 0,
-                  Gemm.Matrix.in(panel, (reached.from() - columns.from()) * examples, stride)));
-        }
-      }
-    }
+    row.writeTargets();
   }
 }

@@ -15,7 +15,6 @@ final class CpuConvolver implements Convolver {
   private static final int PATCH_FLOATS = 1 << 16;
   private static final int LEAST_COLUMNS = 96;
   private static final int MOST_COLUMNS = 1024;
-  private static final int MOST_PARTIAL_FLOATS = 1 << 23;
 
   /** A stretch of a channel's outputs. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
@@ -56,7 +55,12 @@ final class CpuConvolver implements Convolver {
   }
 
   private long nanoseconds(Tensor weights) {
-    return (long) weights.length()
+    return nanoseconds(window, weights.length(), examples);
+  }
+
+  /** About how long any one of a convolution's three products takes. */
+  static long nanoseconds(Window window, int weights, int examples) {
+    return (long) weights
         * window.outputPixels()
         * examples
         / CpuProducts.MULTIPLICATIONS_A_NANOSECOND;
@@ -137,43 +141,29 @@ final class CpuConvolver implements Convolver {
     }
   }
 
-  /** Each share of the tiles has a sum of its own, and the first's is the gradient. */
   @Override
   public void weightGradient(Tensor images, Tensor error, Tensor gradient) {
     int depth = gradient.columns();
-    int length = gradient.length();
     cutTiles(images.examples(), depth);
-    int shares =
-        Team.sharesFor(
-            Math.min(tiles.size(), 1 + MOST_PARTIAL_FLOATS / length), nanoseconds(gradient));
-    partialSums.resize(Math.max(1, (shares - 1L) * length));
-    Team.share(
-        shares,
+    TiledSum.add(
+        tiles.size(),
         nanoseconds(gradient),
-        (share, lane) -> {
-          Gemm.Matrix sum =
-              share == 0
-                  ? Gemm.Matrix.in(gradient, 0, depth)
-                  : Gemm.Matrix.in(partialSums, (share - 1) * length, depth);
-          int first = Team.start(share, shares, tiles.size());
-          for (int index = first; index < Team.start(share + 1, shares, tiles.size()); index++) {
-            Tile tile = tiles.get(index);
-            Tensor panel = lane.panel((long) (depth + error.rows()) * tile.stride());
-            gemm.multiply(
-                new Gemm.Product(
-                    error.rows(),
-                    depth,
-                    tile.width(),
-                    pack(error, tile, panel, depth),
-                    unfold(images, tile, panel).transpose(),
-                    index > first,
-                    sum));
-          }
+        gradient.length(),
+        partialSums,
+        (index, lane, sum) -> {
+          Tile tile = tiles.get(index);
+          Tensor panel = lane.panel((long) (depth + error.rows()) * tile.stride());
+          gemm.multiply(
+              new Gemm.Product(
+                  error.rows(),
+                  depth,
+                  tile.width(),
+                  pack(error, tile, panel, depth),
+                  unfold(images, tile, panel).transpose(),
+                  true,
+                  new Gemm.Matrix(sum, depth, false)));
         });
-    for (int share = 1; share < shares; share++) {
-      OpenBlas.addRun(
-          Lane.own(), 1, partialSums.address((share - 1L) * length), gradient.address(0), length);
-    }
+    CpuCopies.copy(partialSums.as(gradient.rows(), depth), gradient.asMatrix());
   }
 
   /** Writes a row for each channel and tap. */

@@ -98,11 +98,14 @@ class CpuKernelsTest extends KernelContract {
       each.load(noise(1, 16L * window.taps(), 17), weights);
       each.load(noise(2, window.inputShape(examples, 16)), source);
       each.convolver(window).convolve(weights, source, out);
+      Tensor gradient = each.tensor().resizeLike(weights);
+      each.convolver(window).weightGradient(source, out, gradient);
       each.convolver(window).sendBack(weights, out, source);
-      results.add(List.of(each.toArray(out), each.toArray(source)));
+      results.add(List.of(each.toArray(out), each.toArray(gradient), each.toArray(source)));
     }
-    assertClose(results.get(0).get(0), results.get(1).get(0), 3e-6);
-    assertClose(results.get(0).get(1), results.get(1).get(1), 3e-6);
+    for (int i = 0; i < 3; i++) {
+      assertClose(results.get(0).get(i), results.get(1).get(i), 3e-6);
+    }
   }
 
   @Test
