@@ -63,6 +63,11 @@ public abstract class KernelContract {
             big.permute(1, 0, 3, 2),
             big.get(NDArrayIndex.interval(2, 5)),
             big.get(NDArrayIndex.all(), NDArrayIndex.interval(1, 3)),
+            big.get(NDArrayIndex.all(), NDArrayIndex.interval(2, 3)),
+            big.get(NDArrayIndex.interval(7, 8)),
+            big.reshape(240, 1, 3, 35),
+            big.reshape(40, 18, 35, 1).dup('f'),
+            big.reshape(240, 105).getColumn(3, true),
             noise(2, 1, 5),
             noise(3, 5))) {
       Tensor tensor = kernels.tensor();

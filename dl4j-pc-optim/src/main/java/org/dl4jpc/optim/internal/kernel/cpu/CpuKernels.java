@@ -20,7 +20,6 @@ import org.nd4j.common.util.ArrayUtil;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.api.shape.Shape;
 import org.nd4j.linalg.factory.Nd4j;
 
 /** Kernels for floats in host memory: direct matrix products, and fused loops on every core. */
@@ -65,7 +64,20 @@ public final class CpuKernels extends PortableKernels {
     return array.dataType() == DataType.FLOAT
         && array.rank() > 0
         && array.length() <= LONGEST_BUFFER
-        && Shape.hasDefaultStridesForShape(array);
+        && hasNoGaps(array);
+  }
+
+  /** ND4J's own test turns away most arrays with an axis of size 1, such as grey images. */
+  private static boolean hasNoGaps(INDArray array) {
+    long span = 1;
+    for (int i = 0; i < array.rank(); i++) {
+      int axis = array.ordering() == 'f' ? i : array.rank() - 1 - i;
+      if (array.size(axis) != 1 && array.stride(axis) != span) {
+        return false;
+      }
+      span *= array.size(axis);
+    }
+    return span > 0;
   }
 
   private static View viewOf(INDArray plain) {

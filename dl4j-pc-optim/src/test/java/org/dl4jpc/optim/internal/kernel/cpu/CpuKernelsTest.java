@@ -26,6 +26,7 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.api.ops.executioner.OpExecutioner;
 import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.indexing.NDArrayIndex;
 
 @EnabledIf("onCpu")
 class CpuKernelsTest extends KernelContract {
@@ -43,6 +44,17 @@ class CpuKernelsTest extends KernelContract {
     assertThat(KernelChoice.forType(DataType.FLOAT)).isInstanceOf(CpuKernels.class);
     assertThat(onPortableKernels(() -> KernelChoice.forType(DataType.FLOAT)))
         .isExactlyInstanceOf(PortableKernels.class);
+  }
+
+  @Test
+  void greyImagesAreReadDirectlyAndOneChannelOfSeveralIsNot() {
+    assertThat(CpuKernels.isPlain(Nd4j.zeros(DataType.FLOAT, 4, 1, 3, 3))).isTrue();
+    assertThat(CpuKernels.isPlain(Nd4j.zeros(DataType.FLOAT, 4, 3, 3, 1))).isTrue();
+    assertThat(
+            CpuKernels.isPlain(
+                Nd4j.zeros(DataType.FLOAT, 4, 2, 3, 3)
+                    .get(NDArrayIndex.all(), NDArrayIndex.interval(0, 1))))
+        .isFalse();
   }
 
   @Test
