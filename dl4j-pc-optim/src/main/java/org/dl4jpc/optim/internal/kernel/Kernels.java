@@ -66,6 +66,9 @@ public interface Kernels {
   /** Adds one or more terms in their order. Only the first two may be the result itself. */
   void evaluate(Sum sum, Tensor out);
 
+  /** out = f(a·x + b), for a few numbers such as one for each channel. */
+  void map(Curve f, double a, Tensor x, double b, Tensor out);
+
   /** out = x ⊙ y. */
   void multiply(Tensor x, Tensor y, Tensor out);
 

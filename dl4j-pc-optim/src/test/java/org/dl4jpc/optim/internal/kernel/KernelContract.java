@@ -321,6 +321,14 @@ public abstract class KernelContract {
     }
   }
 
+  @ParameterizedTest
+  @CsvSource({"EXP, 2.7182818, 54.59815", "LOG, 0, 1.3862944", "INVERSE_ROOT, 1, 0.5"})
+  void mapsByACurveInPlace(Curve curve, double atOne, double atFour) {
+    Tensor x = tensor(Nd4j.createFromArray(1, 2.5));
+    kernels.map(curve, 2, x, -1, x);
+    assertHolds(x, Nd4j.createFromArray(atOne, atFour));
+  }
+
   @Test
   void givesAdamsDirection() {
     Tensor out = kernels.tensor();

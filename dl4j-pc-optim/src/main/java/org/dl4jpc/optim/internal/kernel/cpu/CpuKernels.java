@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.DoubleSupplier;
 import org.dl4jpc.optim.internal.kernel.Convolver;
+import org.dl4jpc.optim.internal.kernel.Curve;
 import org.dl4jpc.optim.internal.kernel.FusedUpdater;
 import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
@@ -175,6 +176,22 @@ public final class CpuKernels extends PortableKernels {
           }
           out.write(from, lane.a, count);
         });
+  }
+
+  @Override
+  public void map(Curve f, double a, Tensor x, double b, Tensor out) {
+    FloatBuffer results = out.resizeLike(x).floats();
+    FloatBuffer values = x.floats();
+    for (int i = 0; i < x.length(); i++) {
+      double argument = a * values.get(i) + b;
+      double result =
+          switch (f) {
+            case EXP -> Math.exp(argument);
+            case LOG -> Math.log(argument);
+            case INVERSE_ROOT -> 1 / Math.sqrt(argument);
+          };
+      results.put(i, (float) result);
+    }
   }
 
   @Override

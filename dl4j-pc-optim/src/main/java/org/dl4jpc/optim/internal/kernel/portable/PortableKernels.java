@@ -7,6 +7,7 @@ import java.util.function.DoubleSupplier;
 import java.util.function.Supplier;
 import java.util.stream.DoubleStream;
 import org.dl4jpc.optim.internal.kernel.Convolver;
+import org.dl4jpc.optim.internal.kernel.Curve;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
@@ -25,8 +26,11 @@ import org.nd4j.linalg.api.ops.CustomOp;
 import org.nd4j.linalg.api.ops.DynamicCustomOp;
 import org.nd4j.linalg.api.ops.impl.scatter.ScatterUpdate;
 import org.nd4j.linalg.api.ops.impl.transforms.custom.SoftMax;
+import org.nd4j.linalg.api.ops.impl.transforms.floating.RSqrt;
 import org.nd4j.linalg.api.ops.impl.transforms.pairwise.arithmetic.Axpy;
 import org.nd4j.linalg.api.ops.impl.transforms.same.Negative;
+import org.nd4j.linalg.api.ops.impl.transforms.strict.Exp;
+import org.nd4j.linalg.api.ops.impl.transforms.strict.Log;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.ops.transforms.Transforms;
 
@@ -163,6 +167,21 @@ public class PortableKernels implements Kernels {
     Sum.Term second = terms.size() > 1 ? terms.get(1) : new Sum.Term(0, first.tensor());
     combine(first.factor(), first.tensor(), second.factor(), second.tensor(), out);
     terms.stream().skip(2).forEach(term -> combine(1, out, term.factor(), term.tensor(), out));
+  }
+
+  @Override
+  public void map(Curve f, double a, Tensor x, double b, Tensor out) {
+    INDArray result = out.resizeLike(x).flat();
+    scale(a, x.flat(), result);
+    if (b != 0) {
+      result.addi(b);
+    }
+    Nd4j.exec(
+        switch (f) {
+          case EXP -> new Exp(result);
+          case LOG -> new Log(result);
+          case INVERSE_ROOT -> new RSqrt(result);
+        });
   }
 
   @Override

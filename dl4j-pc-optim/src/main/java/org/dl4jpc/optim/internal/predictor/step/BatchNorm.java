@@ -8,15 +8,12 @@ import static org.deeplearning4j.nn.params.BatchNormalizationParamInitializer.GL
 
 import java.util.function.Function;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
+import org.dl4jpc.optim.internal.kernel.Curve;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
-import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.jspecify.annotations.Nullable;
-import org.nd4j.linalg.api.memory.MemoryWorkspace;
-import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.ops.transforms.Transforms;
 
 /** Batch norm with the channels first. Outside training it goes by its running statistics. */
 public final class BatchNorm implements Step {
@@ -81,19 +78,15 @@ public final class BatchNorm implements Step {
   }
 
   private void readRunningStatistics() {
-    try (MemoryWorkspace scratch = Scratch.open()) {
-      gamma
-          .values()
-          .flat()
-          .divi(Transforms.sqrt(runningVariance().add(conf.getEps()), false), runningScale.flat());
+    Tensor variance = spread.values();
+    if (conf.isUseLogStd()) {
+      kernels.map(Curve.EXP, LOG_OF_HUNDRED, variance, 0, runningScale);
+      variance = runningScale;
     }
+    kernels.map(Curve.INVERSE_ROOT, 1, variance, conf.getEps(), runningScale);
+    kernels.multiply(gamma.values(), runningScale, runningScale);
     kernels.multiply(mean.values(), runningScale, runningShift);
     kernels.combine(1, beta.values(), -1, runningShift, runningShift);
-  }
-
-  private INDArray runningVariance() {
-    INDArray stored = spread.values().flat();
-    return conf.isUseLogStd() ? Transforms.exp(stored.mul(LOG_OF_HUNDRED), false) : stored;
   }
 
   @Override
@@ -120,22 +113,17 @@ public final class BatchNorm implements Step {
     double share = 1 - conf.getDecay();
     kernels.combine(share, mean.values(), -share, feedForward.mean(), mean.gradient());
     if (conf.isUseLogStd()) {
-      kernels.aside(this::writeLogarithmicStep);
+      writeLogarithmicStep(spread.gradient());
     } else {
       kernels.combine(share, spread.values(), -share, feedForward.variance(), spread.gradient());
     }
   }
 
-  private void writeLogarithmicStep() {
-    try (MemoryWorkspace scratch = Scratch.open()) {
-      INDArray growth =
-          feedForward
-              .variance()
-              .flat()
-              .div(runningVariance())
-              .muli(1 - conf.getDecay())
-              .addi(conf.getDecay());
-      Transforms.log(growth, false).divi(-LOG_OF_HUNDRED, spread.gradient().flat());
-    }
+  /** DL4J stores log₁₀ of the deviation, so the variance is 100 to that power. */
+  private void writeLogarithmicStep(Tensor step) {
+    kernels.map(Curve.EXP, -LOG_OF_HUNDRED, spread.values(), 0, step);
+    kernels.multiply(step, feedForward.variance(), step);
+    kernels.map(Curve.LOG, 1 - conf.getDecay(), step, conf.getDecay(), step);
+    kernels.combine(-1 / LOG_OF_HUNDRED, step, 0, step, step);
   }
 }

@@ -1,0 +1,8 @@
+package org.dl4jpc.optim.internal.kernel;
+
+/** The functions that {@link Kernels#map} takes. */
+public enum Curve {
+  EXP,
+  LOG,
+  INVERSE_ROOT
+}
