@@ -17,7 +17,6 @@ import org.jspecify.annotations.Nullable;
  * well.
  */
 public class FixedPrediction extends Relaxation {
-  private static final int STAGGERED_STEPS = 8;
 
   final Schedule schedule;
   private final Convergence convergence;
@@ -39,15 +38,16 @@ public class FixedPrediction extends Relaxation {
       return untilNothingChanges(episode);
     }
     convergence.beginMinibatch();
-    int step = 1;
-    if (!episode.isWatched() && !schedule.stopsByTolerance()) {
-      for (int count;
-          (count = Math.min(STAGGERED_STEPS, schedule.limit() - step)) > 0;
-          step += count) {
-        staggeredSteps(count);
-      }
-    }
-    for (; step <= schedule.limit(); step++) {
+    int staggered = episode.isWatched() || schedule.stopsByTolerance() ? 0 : schedule.limit() - 1;
+    Stagger.run(
+        staggered,
+        circuit.topLevel() + 1,
+        circuit.topology().longestSkip(),
+        (step, level) -> {
+          stepAt(level, false);
+          return true;
+        });
+    for (int step = staggered + 1; step <= schedule.limit(); step++) {
       step(schedule.measures(step));
       episode.stepDone(step);
       if (schedule.stopsByTolerance() && convergence.isMet()) {
@@ -64,21 +64,6 @@ public class FixedPrediction extends Relaxation {
     }
     for (int level = 0; level <= circuit.topLevel(); level++) {
       stepAt(level, measure);
-    }
-  }
-
-  /**
-   * Takes steps close behind each other, so that a level has them all while it is in the cache.
-   * Each stays far enough behind not to overwrite an error that the one before has yet to read.
-   */
-  private void staggeredSteps(int count) {
-    int lag = circuit.topology().longestSkip();
-    for (int front = 0; front <= circuit.topLevel() + (count - 1) * lag; front++) {
-      for (int step = 0, level = front; step < count && level >= 0; step++, level -= lag) {
-        if (level <= circuit.topLevel()) {
-          stepAt(level, false);
-        }
-      }
     }
   }
 
