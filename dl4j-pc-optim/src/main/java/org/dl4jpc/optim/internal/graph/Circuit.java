@@ -112,6 +112,15 @@ public final class Circuit {
     return nodes.stream().anyMatch(ValueNode::predictsItself);
   }
 
+  public boolean hasPadding() {
+    return nodes.stream().anyMatch(ValueNode::hasPadding);
+  }
+
+  /** Finds, for each node, the stages that it is read by. */
+  public Children children() {
+    return new Children(stages, nodes, topology);
+  }
+
   /** A view of the state that changes nothing. */
   public Readout readout() {
     return new Readout(stages, outputs, kernels);
@@ -177,20 +186,19 @@ public final class Circuit {
 
   /** Takes again each prediction whose inputs have moved. No node's value or error changes. */
   public void predict() {
-    predictThrough(stages.size() - 1);
-  }
-
-  /** The same, but only as far as a node's own prediction. */
-  public void predict(ValueNode node) {
-    predictThrough(node.place());
-  }
-
-  private void predictThrough(int last) {
-    for (int place = staleness.firstOutdatedPrediction();
-        place >= 0 && place <= last;
-        place = staleness.firstOutdatedPrediction()) {
+    for (int place; (place = staleness.firstOutdatedPrediction()) >= 0; ) {
       stages.get(place).predict();
     }
+  }
+
+  /** The same, for one node's prediction alone. */
+  public void predict(ValueNode node) {
+    stages.get(node.place()).refresh();
+  }
+
+  /** The same, for the output layers alone. */
+  public void predictOutputs() {
+    outputs.forEach(Stage::refresh);
   }
 
   /** Outdates the output layers' predictions. */
@@ -253,7 +261,7 @@ public final class Circuit {
 
   /** Writes Σ₀ · ∂F/∂θ for every layer, each from the errors next to it. */
   public void writeGradients() {
-    if (nodes.stream().anyMatch(ValueNode::hasPadding)) {
+    if (hasPadding()) {
       sendErrors();
     }
     for (int level = 0; level < levels.size(); level++) {
@@ -279,11 +287,19 @@ public final class Circuit {
   /** Sets a scalar to F, summed over the minibatch. */
   public void measureEnergy(Scalar total) {
     total.clear();
-    for (ValueNode node : nodes) {
-      if (node.errorOrSignal() != null || node.energy().isCustom()) {
-        node.energy().addTo(total, errorOrZero(node));
-      }
+    nodes.forEach(node -> addEnergy(node, total));
+    addLoss(total);
+  }
+
+  /** Adds one node's part of F. */
+  public void addEnergy(ValueNode node, Scalar total) {
+    if (node.errorOrSignal() != null || node.energy().isCustom()) {
+      node.energy().addTo(total, errorOrZero(node));
     }
+  }
+
+  /** Adds the output layers' part of F. */
+  public void addLoss(Scalar total) {
     for (Stage output : outputs) {
       if (output.hasLoss()) {
         ((LossPredictor) output.predictor()).addLoss(1 / outputVariance, total);

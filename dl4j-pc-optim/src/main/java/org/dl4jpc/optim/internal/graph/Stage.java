@@ -232,6 +232,18 @@ final class Stage {
     startNode();
   }
 
+  /** Predicts if that is out of date, after the stages between it and the nodes before. */
+  void refresh() {
+    if (staleness.isPredictionOutdated(place)) {
+      for (Stage input : inputs) {
+        if (input.node == null) {
+          input.refresh();
+        }
+      }
+      predict();
+    }
+  }
+
   void predict() {
     predictor().predict(inputValues(), prediction);
     staleness.predicted(place);

@@ -62,8 +62,13 @@ abstract class Descent extends Relaxation {
     convergence.beginMinibatch();
     solver.reset(rate(), episode.seed());
     control.beginMinibatch();
+    // After a minibatch with halvings, steps that are taken at once would likely be void.
+    boolean hopeful =
+        halvings == 0 && isControlled() && !episode.isWatched() && !schedule.stopsByTolerance();
     halvings = 0;
-    for (int step = 1; step <= schedule.limit(); step++) {
+    int first =
+        hopeful && takeAtOnce(schedule.limit() - 1, control, episode) ? schedule.limit() : 1;
+    for (int step = first; step <= schedule.limit(); step++) {
       boolean energyChanged = prepareStep(step, episode);
       if (isControlled() && (step == 1 || energyChanged)) {
         control.takeBaseline();
@@ -148,6 +153,11 @@ abstract class Descent extends Relaxation {
 
   boolean isControlled() {
     return solver.isPlain();
+  }
+
+  /** Takes plain steps in some faster order and returns true, or else changes nothing. */
+  boolean takeAtOnce(int steps, StepControl control, Episode episode) {
+    return false;
   }
 
   /** Runs before each step, and tells whether it has changed the energy. */

@@ -21,7 +21,7 @@ public interface Episode {
   /** Tells that the steps so far are void, and that the circuit is back at its start. */
   void startedAgain();
 
-  /** Has some work done at the end of every step from now on. */
+  /** Has some work done at the end of every step from now on. It may look only at the outputs. */
   void afterEachStep(Runnable work);
 
   /** A seed that is the same whenever this minibatch of this training run comes round. */

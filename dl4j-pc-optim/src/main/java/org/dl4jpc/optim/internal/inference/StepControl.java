@@ -60,11 +60,7 @@ final class StepControl {
       riseBySlopes.accept(code);
     } else {
       circuit.measureEnergy(energy);
-      size.set(1, baseline);
-      size.raiseTo(-1, baseline);
-      code.set(1, energy);
-      code.add(-1, baseline);
-      code.add(-ROUNDING, size);
+      compare(energy);
     }
     code.flagPositive();
     if (excess != null) {
@@ -82,5 +78,24 @@ final class StepControl {
     }
     baseline.set(1, energy);
     return excess != null && answer == 0 ? Verdict.CONVERGED : Verdict.ACCEPTED;
+  }
+
+  /** Whether an energy has not risen, in which case it becomes the baseline. */
+  boolean accepts(Scalar newEnergy) {
+    compare(newEnergy);
+    boolean accepted = code.read() <= 0;
+    if (accepted) {
+      baseline.set(1, newEnergy);
+    }
+    return accepted;
+  }
+
+  /** Sets the code to the rise beyond rounding. */
+  private void compare(Scalar newEnergy) {
+    size.set(1, baseline);
+    size.raiseTo(-1, baseline);
+    code.set(1, newEnergy);
+    code.add(-1, baseline);
+    code.add(-ROUNDING, size);
   }
 }

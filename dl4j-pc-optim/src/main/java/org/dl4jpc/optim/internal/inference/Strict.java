@@ -13,6 +13,8 @@ public class Strict extends Descent {
   static final double RATE = 0.2;
   static final int LEAST_STEPS = 20;
 
+  private final StaggeredDescent staggered;
+
   public Strict(Circuit circuit, Choices choices, ValueSolver solver) {
     this(circuit, choices, solver, LEAST_STEPS);
   }
@@ -20,6 +22,7 @@ public class Strict extends Descent {
   /** Unless chosen otherwise, it takes twice the depth in steps, and no fewer than those given. */
   Strict(Circuit circuit, Choices choices, ValueSolver solver, int leastSteps) {
     super(circuit, choices, solver, RATE, () -> Math.max(leastSteps, 2 * circuit.depth()));
+    staggered = new StaggeredDescent(circuit, moves);
   }
 
   @Override
@@ -38,19 +41,27 @@ public class Strict extends Descent {
     moveValues(circuit, moves, rate);
   }
 
-  /** The step, written for ε = x − μ: a tiny move would be lost if it were added to x. */
   static void moveValues(Circuit circuit, List<Move> moves, double rate) {
-    for (Move move : moves) {
-      if (move.changesNode()) {
-        move.predict(rate); // μᵢ = fᵢ(parents)
-        move.node.setError(move.errorAgainstPrediction(rate)); // xᵢ −= η ∂F/∂xᵢ, and εᵢ = xᵢ − μᵢ
+    moves.forEach(move -> moveValue(move, rate));
+    circuit.predict();
+  }
 
-        if (move.hasDirection() || move.node.followsPrediction()) {
-          move.node.deriveValue();
-        }
+  /** The step, written for ε = x − μ: a tiny move would be lost if it were added to x. */
+  static void moveValue(Move move, double rate) {
+    if (move.changesNode()) {
+      move.predict(rate); // μᵢ = fᵢ(parents)
+      move.node.setError(move.errorAgainstPrediction(rate)); // xᵢ −= η ∂F/∂xᵢ, and εᵢ = xᵢ − μᵢ
+      if (move.hasDirection() || move.node.followsPrediction()) {
+        move.node.deriveValue();
       }
     }
-    circuit.predict();
+  }
+
+  @Override
+  final boolean takeAtOnce(int steps, StepControl control, Episode episode) {
+    return !updatesWeights()
+        && staggered.suitsMinibatch()
+        && staggered.take(steps, rate(), control, episode);
   }
 
   @Override

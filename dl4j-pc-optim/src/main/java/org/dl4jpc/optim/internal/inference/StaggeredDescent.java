@@ -1,0 +1,73 @@
+package org.dl4jpc.optim.internal.inference;
+
+import java.util.List;
+import java.util.stream.Stream;
+import org.dl4jpc.optim.internal.graph.Children;
+import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.kernel.Scalar;
+
+/**
+ * {@link Strict}'s plain steps in a {@link Stagger}, with the same result. A step's energy is known
+ * only when later steps are under way, so if it has risen, all of them are void.
+ */
+final class StaggeredDescent {
+  private final Circuit circuit;
+  private final List<Move> moves;
+  private final Children children;
+  private final List<Scalar> energies;
+
+  StaggeredDescent(Circuit circuit, List<Move> moves) {
+    this.circuit = circuit;
+    this.moves = moves;
+    children = circuit.children();
+    energies = Stream.generate(circuit.kernels()::scalar).limit(Stagger.STEPS).toList();
+  }
+
+  /**
+   * Padding and time nodes pass errors on within a step, and a shallow model has nothing to gain.
+   */
+  boolean suitsMinibatch() {
+    return moves.size() > Stagger.STEPS * children.farthest()
+        && !circuit.hasTimeNodes()
+        && !circuit.hasPadding();
+  }
+
+  /** Takes all the steps and returns true, or leaves the circuit at its start. */
+  boolean take(int steps, double rate, StepControl control, Episode episode) {
+    control.takeBaseline();
+    boolean taken =
+        Stagger.run(
+            steps,
+            moves.size() + 1,
+            children.farthest(),
+            (step, position) -> {
+              Scalar energy = energies.get(step % Stagger.STEPS);
+              if (position == 0) {
+                energy.clear();
+              }
+              if (position < moves.size()) {
+                move(position, rate, energy);
+                return true;
+              }
+              circuit.predictOutputs();
+              circuit.addLoss(energy);
+              boolean accepted = control.accepts(energy);
+              if (accepted) {
+                episode.stepDone(step);
+              }
+              return accepted;
+            });
+    if (!taken) {
+      circuit.restart();
+    }
+    return taken;
+  }
+
+  private void move(int position, double rate, Scalar energy) {
+    Move move = moves.get(position);
+    children.sendErrorsTo(position);
+    move.takeSlope();
+    Strict.moveValue(move, rate);
+    circuit.addEnergy(move.node, energy);
+  }
+}
