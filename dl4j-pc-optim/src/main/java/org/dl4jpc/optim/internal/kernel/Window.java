@@ -37,6 +37,11 @@ public record Window(Axis vertical, Axis horizontal, boolean sameMode) {
     return vertical.output() * horizontal.output();
   }
 
+  /** What any one of a convolution's three products takes. */
+  public long multiplications(int weights, int examples) {
+    return (long) weights * outputPixels() * examples;
+  }
+
   public long[] inputShape(int examples, int channels) {
     return new long[] {examples, channels, vertical.input(), horizontal.input()};
   }

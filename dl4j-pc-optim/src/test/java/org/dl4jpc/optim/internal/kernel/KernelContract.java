@@ -93,7 +93,7 @@ public abstract class KernelContract {
   }
 
   @ParameterizedTest
-  @CsvSource({"1, 1, 1", "1, 7, 3", "7, 1, 3", "7, 3, 1", "70, 130, 90", "300, 20, 200"})
+  @CsvSource({"1, 1, 1", "1, 7, 3", "7, 1, 3", "7, 3, 1", "70, 130, 90", "300, 20, 400"})
   void multipliesMatricesEitherWayRound(int rows, int columns, int inner) {
     INDArray a = noise(1, rows, inner);
     INDArray b = noise(2, inner, columns);

@@ -21,6 +21,11 @@ public final class OneDnnGemm implements Gemm {
   }
 
   @Override
+  public long nanoseconds(long multiplications) {
+    return multiplications / 128;
+  }
+
+  @Override
   public void multiply(Product product) {
     OpenMp.onThisThreadAlone(
         () -> {

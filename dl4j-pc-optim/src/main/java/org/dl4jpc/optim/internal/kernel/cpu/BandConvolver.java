@@ -79,7 +79,7 @@ final class BandConvolver implements Convolver {
     Bands bands = new Bands(window.vertical(), window.horizontal(), images, error);
     TiledSum.add(
         bands.tiles(),
-        CpuConvolver.nanoseconds(window, gradient.length(), images.examples()),
+        gemm.nanoseconds(window.multiplications(gradient.length(), images.examples())),
         gradient.length(),
         scratch,
         (tile, lane, sum) ->
@@ -133,7 +133,7 @@ final class BandConvolver implements Convolver {
     Bands bands = new Bands(down, across, source, target);
     Team.share(
         bands.tiles(),
-        CpuConvolver.nanoseconds(window, weights.length(), source.examples()),
+        gemm.nanoseconds(window.multiplications(weights.length(), source.examples())),
         (tile, lane) ->
             bands.walk(tile, lane, row -> convolveRow(row, across, filters, target.rows())));
   }

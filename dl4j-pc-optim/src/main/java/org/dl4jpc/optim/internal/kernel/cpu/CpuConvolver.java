@@ -55,15 +55,7 @@ final class CpuConvolver implements Convolver {
   }
 
   private long nanoseconds(Tensor weights) {
-    return nanoseconds(window, weights.length(), examples);
-  }
-
-  /** About how long any one of a convolution's three products takes. */
-  static long nanoseconds(Window window, int weights, int examples) {
-    return (long) weights
-        * window.outputPixels()
-        * examples
-        / CpuProducts.MULTIPLICATIONS_A_NANOSECOND;
+    return gemm.nanoseconds(window.multiplications(weights.length(), examples));
   }
 
   @Override

@@ -7,7 +7,6 @@ import org.dl4jpc.optim.internal.kernel.View;
 
 /** Shares products of views between the threads of the {@link Team}. */
 final class CpuProducts {
-  static final int MULTIPLICATIONS_A_NANOSECOND = 32;
 
   /** The libraries' inner loops take the result in blocks of up to this many rows or columns. */
   private static final int BLOCK = 16;
@@ -40,7 +39,7 @@ final class CpuProducts {
     } else {
       Team.share(
           count,
-          count * (500 + products.apply(0).volume() / MULTIPLICATIONS_A_NANOSECOND),
+          count * (500 + gemm.nanoseconds(products.apply(0).volume())),
           (index, lane) -> gemm.multiply(products.apply(index)));
     }
   }
@@ -64,7 +63,7 @@ final class CpuProducts {
     if (gemm.multiplyOnOwnThreads(whole)) {
       return;
     }
-    long nanoseconds = whole.volume() / MULTIPLICATIONS_A_NANOSECOND;
+    long nanoseconds = gemm.nanoseconds(whole.volume());
     boolean byRows = whole.rows() >= whole.columns();
     int side = byRows ? whole.rows() : whole.columns();
     int blocks = (side + BLOCK - 1) / BLOCK;

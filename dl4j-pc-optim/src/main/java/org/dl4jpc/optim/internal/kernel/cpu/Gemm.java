@@ -57,6 +57,11 @@ public interface Gemm {
 
   String name();
 
+  /** About how long so many multiplications take on one core. */
+  default long nanoseconds(long multiplications) {
+    return multiplications / 32;
+  }
+
   /** Multiplies on the calling thread alone. The result is not transposed. */
   void multiply(Product product);
 

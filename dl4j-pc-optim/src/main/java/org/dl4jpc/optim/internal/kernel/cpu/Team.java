@@ -28,8 +28,8 @@ final class Team {
               Runtime.getRuntime().availableProcessors(),
               NumberUtils.toInt(System.getenv("OMP_NUM_THREADS"), 16)));
 
-  /** Work of fewer nanoseconds gains less from a helper than the hand-over costs. */
-  private static final long LEAST_SHARED = 6_000;
+  /** Work of fewer nanoseconds gains less from a helper than it costs to bring it the tensors. */
+  private static final long LEAST_SHARED = 10_000;
 
   private static final long SPIN_NANOSECONDS = 300_000;
   private static final Team COMMON = new Team(SIZE);
