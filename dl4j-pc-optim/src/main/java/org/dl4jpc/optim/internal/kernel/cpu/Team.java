@@ -105,7 +105,8 @@ final class Team {
         if (posted != null && posted.work(seat)) {
           idleSince = System.nanoTime();
         } else if (System.nanoTime() - idleSince < SPIN_NANOSECONDS) {
-          Thread.onSpinWait();
+          // The JIT or a data loader should have the core now, and not in the middle of a task.
+          Thread.yield();
         } else {
           sleepUnlessAfter(posted);
           idleSince = System.nanoTime();
