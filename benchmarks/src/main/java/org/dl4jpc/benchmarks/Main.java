@@ -66,21 +66,22 @@ public final class Main {
       System.exit(2);
     }
     Main run = new Main(chosen);
-    if (python.isPresent()) {
-      run.measurePyTorch(python.get());
-    }
-    run.measure(List.of(Method.values()), Map.of());
-    for (Map.Entry<String, String> setting : THREAD_SETTINGS.entrySet()) {
-      run.measure(List.of(Method.BACKPROP, Method.STOCK_OUTPUT), Map.ofEntries(setting));
+    // A row's figures are taken close together, since a shared machine's speed drifts.
+    for (Workload workload : chosen) {
+      System.err.println("Timing " + workload.title());
+      for (Map.Entry<String, String> setting : THREAD_SETTINGS.entrySet()) {
+        run.measure(
+            workload, List.of(Method.BACKPROP, Method.STOCK_OUTPUT), Map.ofEntries(setting));
+      }
+      run.measure(workload, List.of(Method.values()), Map.of());
+      if (python.isPresent()) {
+        run.measurePyTorch(workload, python.get());
+      }
     }
     run.print(python.isPresent());
   }
 
-  private static String joined(List<? extends Enum<?>> constants) {
-    return constants.stream().map(Enum::name).collect(Collectors.joining(","));
-  }
-
-  private void measure(List<Method> methods, Map<String, String> setting)
+  private void measure(Workload workload, List<Method> methods, Map<String, String> setting)
       throws IOException, InterruptedException {
     String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
     collect(
@@ -93,23 +94,24 @@ public final class Main {
                 System.getProperty("java.class.path"),
                 Worker.class.getName(),
                 results,
-                joined(methods),
-                joined(workloads)));
+                methods.stream().map(Method::name).collect(Collectors.joining(",")),
+                workload.name()));
   }
 
-  private void measurePyTorch(String python) throws IOException, InterruptedException {
+  private void measurePyTorch(Workload workload, String python)
+      throws IOException, InterruptedException {
     String script =
         Resources.toString(
             Resources.getResource(Main.class, "backprop.py"), StandardCharsets.UTF_8);
     collect(
-        "PyTorch", Map.of(), results -> List.of(python, "-c", script, results, joined(workloads)));
+        "PyTorch", Map.of(), results -> List.of(python, "-c", script, results, workload.name()));
   }
 
   /** Runs a command that writes a line for each figure to the file that it is given. */
   private void collect(
       String what, Map<String, String> setting, Function<String, List<String>> command)
       throws IOException, InterruptedException {
-    System.err.println(what + " runs with the thread settings " + setting);
+
     Path results = Files.createTempFile("benchmark", ".txt");
     try {
       ProcessBuilder worker = new ProcessBuilder(command.apply(results.toString())).inheritIO();

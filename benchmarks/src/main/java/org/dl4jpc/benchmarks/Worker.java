@@ -22,12 +22,12 @@ public final class Worker {
 
   private Worker() {}
 
-  /** Takes the file to write, and the methods and the workloads, each joined by commas. */
+  /** Takes the file to write, the methods joined by commas, and a workload. */
   public static void main(String[] arguments) throws IOException, RunnerException {
     Options options =
         new OptionsBuilder()
             .param("method", arguments[1].split(",", -1))
-            .param("workload", arguments[2].split(",", -1))
+            .param("workload", arguments[2])
             .mode(Mode.AverageTime)
             .timeUnit(TimeUnit.MILLISECONDS)
             .forks(1)
@@ -38,7 +38,8 @@ public final class Worker {
                 "-Dorg.bytedeco.javacpp.maxbytes=8g",
                 "-Dorg.bytedeco.javacpp.maxphysicalbytes=0")
             .warmupIterations(1)
-            .warmupTime(TimeValue.seconds(4))
+            // On two cores, the JIT takes this long to finish with DL4J.
+            .warmupTime(TimeValue.seconds(12))
             .measurementIterations(5)
             .measurementTime(TimeValue.milliseconds(400))
             .addProfiler(MemoryProfiler.class)

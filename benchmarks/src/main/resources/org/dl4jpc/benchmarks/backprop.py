@@ -1,4 +1,4 @@
-"""Times PyTorch's backprop on the shapes of Networks.java. Takes a file to write, and names."""
+"""Times PyTorch's backprop on the shapes of Networks.java. Takes a file to write, and a name."""
 import statistics
 import sys
 import time
@@ -106,10 +106,9 @@ def milliseconds(name):
             steps += 1
         return 1000 * (time.perf_counter() - start) / steps
 
-    iteration(1)
+    iteration(3)
     return statistics.median(iteration(0.4) for _ in range(5))
 
 
 with open(sys.argv[1], "w") as results:
-    for workload in sys.argv[2].split(","):
-        print(workload, "PYTORCH", milliseconds(workload), 0, file=results)
+    print(sys.argv[2], "PYTORCH", milliseconds(sys.argv[2]), 0, file=results)
