@@ -98,6 +98,7 @@ final class Team {
     }
 
     @Override
+    @SuppressWarnings("ThreadPriorityCheck") // No result depends on the yield.
     public void run() {
       long idleSince = System.nanoTime();
       while (true) {
