@@ -186,7 +186,9 @@ public final class Circuit {
 
   /** Takes again each prediction whose inputs have moved. No node's value or error changes. */
   public void predict() {
-    for (int place; (place = staleness.firstOutdatedPrediction()) >= 0; ) {
+    for (int place = staleness.firstOutdatedPrediction();
+        place >= 0;
+        place = staleness.firstOutdatedPrediction()) {
       stages.get(place).predict();
     }
   }

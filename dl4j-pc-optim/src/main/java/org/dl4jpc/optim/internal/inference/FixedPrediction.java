@@ -17,7 +17,6 @@ import org.jspecify.annotations.Nullable;
  * well.
  */
 public class FixedPrediction extends Relaxation {
-
   final Schedule schedule;
   private final Convergence convergence;
   private final Tensor residual;
