@@ -1,22 +1,25 @@
 package org.dl4jpc.optim.internal.inference;
 
 import java.util.List;
+import java.util.function.ObjDoubleConsumer;
 import java.util.stream.Stream;
 import org.dl4jpc.optim.internal.graph.Children;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 
 /**
- * {@link Strict}'s plain steps in a {@link Stagger}, with the same result. A step's energy is known
- * only when later steps are under way, so if it has risen, all of them are void.
+ * Plain steps of descent in a {@link Stagger}, with the same result. A step's energy is known only
+ * when later steps are under way, so if it has risen, all of them are void.
  */
 final class StaggeredDescent {
   private final Circuit circuit;
   private final List<Move> moves;
+  private final ObjDoubleConsumer<Move> equation;
   private final Children children;
   private final List<Scalar> energies;
 
-  StaggeredDescent(Circuit circuit, List<Move> moves) {
+  StaggeredDescent(Circuit circuit, List<Move> moves, ObjDoubleConsumer<Move> equation) {
+    this.equation = equation;
     this.circuit = circuit;
     this.moves = moves;
     children = circuit.children();
@@ -67,7 +70,7 @@ final class StaggeredDescent {
     Move move = moves.get(position);
     children.sendErrorsTo(position);
     move.takeSlope();
-    Strict.moveValue(move, rate);
+    equation.accept(move, rate);
     circuit.addEnergy(move.node, energy);
   }
 }

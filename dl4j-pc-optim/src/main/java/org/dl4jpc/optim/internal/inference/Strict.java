@@ -22,7 +22,7 @@ public class Strict extends Descent {
   /** Unless chosen otherwise, it takes twice the depth in steps, and no fewer than those given. */
   Strict(Circuit circuit, Choices choices, ValueSolver solver, int leastSteps) {
     super(circuit, choices, solver, RATE, () -> Math.max(leastSteps, 2 * circuit.depth()));
-    staggered = new StaggeredDescent(circuit, moves);
+    staggered = new StaggeredDescent(circuit, moves, Strict::moveValue);
   }
 
   @Override
@@ -47,7 +47,7 @@ public class Strict extends Descent {
   }
 
   /** The step, written for ε = x − μ: a tiny move would be lost if it were added to x. */
-  static void moveValue(Move move, double rate) {
+  private static void moveValue(Move move, double rate) {
     if (move.changesNode()) {
       move.predict(rate); // μᵢ = fᵢ(parents)
       move.node.setError(move.errorAgainstPrediction(rate)); // xᵢ −= η ∂F/∂xᵢ, and εᵢ = xᵢ − μᵢ
