@@ -26,6 +26,10 @@ public final class Main {
   private static final Map<String, String> THREAD_SETTINGS =
       Map.of("OMP_NUM_THREADS", "1", "OMP_WAIT_POLICY", "passive");
 
+  /** Otherwise glibc hands PyTorch's tensors back after each step, which can triple its time. */
+  private static final Map<String, String> KEEP_MEMORY =
+      Map.of("MALLOC_MMAP_THRESHOLD_", "1073741824", "MALLOC_TRIM_THRESHOLD_", "2147483647");
+
   private record Figure(String workload, String method, double milliseconds, double mebibytes) {}
 
   private final List<Figure> figures = new ArrayList<>();
@@ -104,7 +108,7 @@ public final class Main {
         Resources.toString(
             Resources.getResource(Main.class, "backprop.py"), StandardCharsets.UTF_8);
     collect(
-        "PyTorch", Map.of(), results -> List.of(python, "-c", script, results, workload.name()));
+        "PyTorch", KEEP_MEMORY, results -> List.of(python, "-c", script, results, workload.name()));
   }
 
   /** Runs a command that writes a line for each figure to the file that it is given. */
