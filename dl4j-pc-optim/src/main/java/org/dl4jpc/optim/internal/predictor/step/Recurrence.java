@@ -29,9 +29,8 @@ public final class Recurrence implements Step {
   private final Kernels kernels;
   private final List<Series> states;
   private final List<Tensor> carried;
-  private final Series sums;
+
   private final Series mask;
-  private final Series errors;
 
   /** The sums of all times by unit: first the input's part of them, and later their errors. */
   private final Tensor sumsByUnit;
@@ -62,9 +61,9 @@ public final class Recurrence implements Step {
     kernels = spares.kernels();
     states = cell.stateKeys().stream().map(key -> new Series(kernels)).toList();
     carried = states.stream().map(state -> kernels.tensor()).toList();
-    sums = new Series(kernels);
+
     mask = new Series(kernels);
-    errors = new Series(kernels);
+
     sumsByUnit = kernels.tensor();
   }
 
@@ -121,6 +120,7 @@ public final class Recurrence implements Step {
   }
 
   private void run(Map<String, INDArray> from, boolean differentiated) {
+    Series sums = new Series(spares.take());
     sums.copyFrom(sumsByUnit, kernels);
     for (int i = 0; i < states.size(); i++) {
       states.get(i).resize(sums.times() + 1, recurrent.columns(), sums.examples());
@@ -145,13 +145,14 @@ public final class Recurrence implements Step {
       cell.forward(time, present, masked ? mask.at(time) : null);
       passage.passOn(time);
     }
+    spares.give(sums.all());
   }
 
   private void storeState() {
     Map<String, INDArray> last = new HashMap<>();
     try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
       for (int i = 0; i < states.size(); i++) {
-        Tensor state = states.get(i).at(sums.times());
+        Tensor state = states.get(i).at(states.get(i).times() - 1);
         state.setOrder('f');
         last.put(cell.stateKeys().get(i), kernels.toArray(state));
       }
@@ -167,7 +168,10 @@ public final class Recurrence implements Step {
   }
 
   private void backThroughTime(Tensor error) {
+    Series sums = new Series(spares.take());
+    Series errors = new Series(spares.take());
     errors.copyFrom(error, kernels);
+    sums.resize(errors.times(), inputWeights.rows(), errors.examples());
     carried.forEach(each -> kernels.zero(each.resize(error.examples(), recurrent.columns())));
     for (int time = sums.times() - 1; time >= 0; time--) {
       if (time < sums.times() - 1) {
@@ -178,6 +182,8 @@ public final class Recurrence implements Step {
     }
     passage.sentBack();
     sums.copyTo(0, sumsByUnit, kernels);
+    spares.give(errors.all());
+    spares.give(sums.all());
   }
 
   @Override

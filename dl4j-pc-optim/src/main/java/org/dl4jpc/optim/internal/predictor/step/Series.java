@@ -9,7 +9,11 @@ public final class Series {
   private final Tensor tensor;
 
   Series(Kernels kernels) {
-    tensor = kernels.tensor();
+    this(kernels.tensor());
+  }
+
+  Series(Tensor room) {
+    tensor = room;
   }
 
   void resize(int times, int units, int examples) {
