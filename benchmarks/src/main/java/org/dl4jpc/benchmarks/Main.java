@@ -26,7 +26,7 @@ public final class Main {
   private static final Map<String, String> THREAD_SETTINGS =
       Map.of("OMP_NUM_THREADS", "1", "OMP_WAIT_POLICY", "passive");
 
-  /** Otherwise glibc hands PyTorch's tensors back after each step, which can triple its time. */
+  /** Otherwise glibc takes PyTorch's tensors back after each step, and it runs far slower. */
   private static final Map<String, String> KEEP_MEMORY =
       Map.of("MALLOC_MMAP_THRESHOLD_", "1073741824", "MALLOC_TRIM_THRESHOLD_", "2147483647");
 
