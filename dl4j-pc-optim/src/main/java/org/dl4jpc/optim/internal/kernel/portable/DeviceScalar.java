@@ -6,8 +6,9 @@ import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.api.ops.ReduceOp;
+import org.nd4j.linalg.api.ops.impl.reduce.floating.Mean;
 import org.nd4j.linalg.api.ops.impl.reduce.floating.Norm1;
-import org.nd4j.linalg.api.ops.impl.reduce.same.Sum;
 import org.nd4j.linalg.api.ops.impl.reduce3.Dot;
 import org.nd4j.linalg.factory.Nd4j;
 
@@ -31,13 +32,13 @@ final class DeviceScalar implements Scalar {
       // Products of floats would underflow.
       INDArray left = x.flat().castTo(DataType.DOUBLE);
       INDArray right = x == y ? left : y.flat().castTo(DataType.DOUBLE);
-      Nd4j.exec(new Dot(left, right, adding(factor), new int[0]));
+      reduce(new Dot(left, right, adding(factor), new int[0]));
     }
   }
 
   @Override
   public void checkFinite(Tensor values) {
-    Nd4j.exec(new Norm1(values.flat(), adding(0)));
+    reduce(new Norm1(values.flat(), adding(0)));
   }
 
   @Override
@@ -45,11 +46,21 @@ final class DeviceScalar implements Scalar {
     addSum(factor, values.flat());
   }
 
+  /** ND4J's sum must have its input's type, where its mean can be taken in doubles. */
   @Override
   public void addSum(double factor, INDArray values) {
     try (MemoryWorkspace scratch = Scratch.open()) {
-      Nd4j.exec(new Sum(values.castTo(DataType.DOUBLE), adding(factor)));
+      INDArray numbers = values.isR() ? values : values.castTo(DataType.DOUBLE);
+      reduce(new Mean(numbers, adding(factor * values.length())));
     }
+  }
+
+  /**
+   * On CUDA, {@code Nd4j.exec} refuses a result of another type than the input, and waits for the
+   * device. This overload, which ND4J's own array methods call, does neither.
+   */
+  private static void reduce(ReduceOp op) {
+    Nd4j.getExecutioner().exec(op);
   }
 
   private INDArray adding(double factor) {

@@ -51,7 +51,7 @@ final class Ledger {
       fetched =
           pages.stream()
               .limit((used + PAGE - 1) / PAGE)
-              .flatMapToDouble(page -> Arrays.stream(page.toDoubleVector()))
+              .flatMapToDouble(page -> Arrays.stream(page.data().asDouble()))
               .toArray();
     }
     queue.forEach(Runnable::run);
