@@ -156,8 +156,21 @@ public class PortableKernels implements Kernels {
     return factor == -1 ? Nd4j.exec(new Negative(x, result)) : x.muli(factor, result);
   }
 
+  /**
+   * CUDA keeps each distinct argument of a legacy op for ever, and the automatic output variance
+   * has new factors in every minibatch. A custom op frees its own, but waits for the device.
+   */
   private static void addScaled(INDArray x, double factor, INDArray y, INDArray result) {
-    Nd4j.exec(new Axpy(y, x, result, factor));
+    if (Math.abs(factor) == 1) {
+      Nd4j.exec(new Axpy(y, x, result, factor));
+    } else {
+      Nd4j.exec(
+          DynamicCustomOp.builder("axpy")
+              .addInputs(x, y)
+              .addOutputs(result)
+              .addFloatingPointArguments(factor)
+              .build());
+    }
   }
 
   @Override
