@@ -1,6 +1,7 @@
 package org.dl4jpc.optim.internal.network;
 
 import java.util.List;
+import java.util.Objects;
 import java.util.function.BiConsumer;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
@@ -11,6 +12,7 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.predictor.Fields;
 import org.dl4jpc.optim.internal.predictor.Layers;
+import org.nd4j.linalg.api.buffer.DataBuffer;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
@@ -105,9 +107,15 @@ final class LayerHandover {
     }
   }
 
+  /** It goes by offsets, since on CUDA an array that has stayed on the device has no address. */
   private static boolean isPartOf(INDArray array, INDArray whole) {
-    long offset = array.data().address() - whole.data().address();
-    return offset >= 0 && offset < whole.length() * whole.dataType().width();
+    long offset = array.offset() - whole.offset();
+    return allocationOf(array) == allocationOf(whole) && offset >= 0 && offset < whole.length();
+  }
+
+  /** The buffer that an array is a view of, or else its own. */
+  static DataBuffer allocationOf(INDArray array) {
+    return Objects.requireNonNullElse(array.data().originalDataBuffer(), array.data());
   }
 
   private static void copyRecurrentState(Layer source, Layer target) {

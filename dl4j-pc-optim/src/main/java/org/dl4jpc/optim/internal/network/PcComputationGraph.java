@@ -225,8 +225,7 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
     trainer().close();
     super.close();
     // The parameters are a view of the original's, and DL4J frees no view.
-    DataBuffer shared =
-        Objects.requireNonNullElse(params().data().originalDataBuffer(), params().data());
+    DataBuffer shared = LayerHandover.allocationOf(params());
     if (shared.length() == params().length() && shared.closeable()) {
       shared.close();
     }
