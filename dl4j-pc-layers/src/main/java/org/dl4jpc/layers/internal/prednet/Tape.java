@@ -149,10 +149,12 @@ final class Tape {
   /** Each pixel as a 2 × 2 square. */
   Node upsample(Node x) {
     long[] shape = x.value.shape();
+    long[] squares = {shape[0], shape[1], shape[2], 2, shape[3], 2};
     return note(
-        x.value.repeat(2, 2).repeat(3, 2),
-        error ->
-            x.receive(error.reshape('c', shape[0], shape[1], shape[2], 2, shape[3], 2).sum(3, 5)));
+        Nd4j.create(x.value.dataType(), squares, 'c')
+            .addi(x.value.reshape('c', shape[0], shape[1], shape[2], 1, shape[3], 1))
+            .reshape('c', shape[0], shape[1], 2 * shape[2], 2 * shape[3]),
+        error -> x.receive(error.reshape('c', squares).sum(3, 5)));
   }
 
   private static void runBack(String name, int[] arguments, INDArray error, Node... inputs) {
