@@ -214,7 +214,7 @@
           <excludedGroups>${test.excludedGroups}</excludedGroups>
           <forkCount>2</forkCount>
           <!-- Tests are short, so the optimising compiler would take a core and never repay it. -->
-          <argLine>${test.compilerFlag} -XX:+UseSerialGC -Xmx3g -Dorg.bytedeco.javacpp.maxbytes=6g -Dorg.bytedeco.javacpp.maxphysicalbytes=0 ${test.jvmFlags}</argLine>
+          <argLine>${test.compilerFlag} -XX:+UseSerialGC -XX:+EnableDynamicAgentLoading -Xmx3g -Dorg.bytedeco.javacpp.maxbytes=6g -Dorg.bytedeco.javacpp.maxphysicalbytes=0 ${test.jvmFlags}</argLine>
           <environmentVariables>
             <!-- Test arrays are tiny, so a second native thread only spins. -->
             <OMP_NUM_THREADS>1</OMP_NUM_THREADS>

@@ -13,6 +13,7 @@
 
   <properties>
     <module.name>org.dl4jpc.optim</module.name>
+    <bytebuddy.version>1.18.3</bytebuddy.version>
   </properties>
 
   <dependencies>
@@ -84,6 +85,19 @@
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>1.4.1</version>
+      <scope>test</scope>
+    </dependency>
+    <!-- The simulated CUDA backend watches ND4J's buffers through it. -->
+    <dependency>
+      <groupId>net.bytebuddy</groupId>
+      <artifactId>byte-buddy</artifactId>
+      <version>${bytebuddy.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>net.bytebuddy</groupId>
+      <artifactId>byte-buddy-agent</artifactId>
+      <version>${bytebuddy.version}</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

@@ -33,6 +33,7 @@ import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.RelaxedDenseLayer;
 import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.layers.ValueLayer;
+import org.dl4jpc.optim.testing.cuda.OnSimulatedCuda;
 import org.junit.jupiter.api.Test;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -45,6 +46,7 @@ import org.nd4j.linalg.ops.transforms.Transforms;
 import org.nd4j.shade.guava.collect.Maps;
 
 /** The custom layers inside wrapped networks. */
+@OnSimulatedCuda
 class CustomLayerTrainingTest {
   private static final InputType FOUR = InputType.feedForward(4);
 

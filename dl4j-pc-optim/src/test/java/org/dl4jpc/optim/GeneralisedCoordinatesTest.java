@@ -8,6 +8,7 @@ import static org.dl4jpc.optim.testing.Checks.assertClose;
 import static org.dl4jpc.optim.testing.Checks.rule;
 
 import org.dl4jpc.optim.internal.predictor.RandomState;
+import org.dl4jpc.optim.testing.cuda.OnSimulatedCuda;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -17,6 +18,7 @@ import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.inverse.InvertMatrix;
 import org.nd4j.linalg.ops.transforms.Transforms;
 
+@OnSimulatedCuda
 class GeneralisedCoordinatesTest {
   private static final INDArray ONE = Nd4j.ones(DataType.DOUBLE, 1, 1);
 

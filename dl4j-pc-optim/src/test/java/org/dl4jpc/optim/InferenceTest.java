@@ -26,6 +26,7 @@ import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.Prior;
 import org.dl4jpc.layers.SelfPredictionLayer;
+import org.dl4jpc.optim.testing.cuda.OnSimulatedCuda;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -39,6 +40,7 @@ import org.nd4j.linalg.lossfunctions.LossFunctions.LossFunction;
 import org.nd4j.linalg.ops.transforms.Transforms;
 
 /** Inference with anything clamped, against Gaussian posteriors in closed form. */
+@OnSimulatedCuda
 class InferenceTest {
   private static final PcOptimizer PATIENT =
       rule(Rule.STRICT)

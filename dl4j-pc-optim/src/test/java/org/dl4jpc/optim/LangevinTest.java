@@ -27,6 +27,7 @@ import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.Prior;
+import org.dl4jpc.optim.testing.cuda.OnSimulatedCuda;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -40,6 +41,7 @@ import org.nd4j.linalg.inverse.InvertMatrix;
 import org.nd4j.linalg.learning.config.Sgd;
 
 /** Samples against the moments of linear Gaussian models. */
+@OnSimulatedCuda
 class LangevinTest {
   private static final int CHAINS = 4000;
   private static final INDArray ORIGIN = Nd4j.zeros(CHAINS, 1);

@@ -134,14 +134,14 @@ class ModelMatrixTest {
     }
   }
 
-  private static Model inFloats(Case row) {
+  static Model inFloats(Case row) {
     Model model = row.model().get();
     return model instanceof MultiLayerNetwork chain
         ? chain.convertDataType(DataType.FLOAT)
         : ((ComputationGraph) model).convertDataType(DataType.FLOAT);
   }
 
-  private static List<INDArray> outputsOf(Model model, MultiDataSet original) {
+  static List<INDArray> outputsOf(Model model, MultiDataSet original) {
     MultiDataSet data = original.copy();
     return model instanceof MultiLayerNetwork chain
         ? List.of(
