@@ -12,7 +12,6 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Model;
-import org.deeplearning4j.nn.api.Trainable;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -237,6 +236,13 @@ public final class Circuit {
     }
   }
 
+  /** The same for errors that will not change again, so that their layers can learn at once. */
+  public void sendLastErrors(int level) {
+    for (Stage stage : levels.get(level)) {
+      stage.sendLast(true);
+    }
+  }
+
   /** The errors that the output layers now send toward the nodes. They stay the circuit's. */
   public List<Tensor> outputErrors() {
     return outputs.stream().flatMap(output -> Stream.ofNullable(output.sendToNodes())).toList();
@@ -274,9 +280,8 @@ public final class Circuit {
   /** The same for the layers of one level. Lower levels must have been written. */
   public void writeGradients(int level) {
     for (Stage stage : levels.get(level)) {
-      stage.send(false);
-      Trainable owner = stage.part.owner();
-      if (owner != null && owner.numParams() > 0 && !stage.part.isFrozen()) {
+      stage.sendLast(false);
+      if (stage.learns) {
         stage.writeGradient();
         ValueNode node = stage.node();
         if (node != null && node.energy().isCustom()) {
@@ -289,8 +294,13 @@ public final class Circuit {
   /** Sets a scalar to F, summed over the minibatch. */
   public void measureEnergy(Scalar total) {
     total.clear();
-    nodes.forEach(node -> addEnergy(node, total));
+    addNodeEnergies(total);
     addLoss(total);
+  }
+
+  /** Adds the nodes' part of F. */
+  public void addNodeEnergies(Scalar total) {
+    nodes.forEach(node -> addEnergy(node, total));
   }
 
   /** Adds one node's part of F. */

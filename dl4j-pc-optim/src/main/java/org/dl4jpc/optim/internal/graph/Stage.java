@@ -8,6 +8,7 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.deeplearning4j.nn.api.MaskState;
+import org.deeplearning4j.nn.api.Trainable;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.TensorTooLargeException;
@@ -26,6 +27,10 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 final class Stage {
   final Part part;
   final Tensor prediction;
+
+  /** Whether it has a gradient to write, if only for running statistics. */
+  final boolean learns;
+
   private final int place;
   private final Staleness staleness;
   private final Kernels kernels;
@@ -50,6 +55,8 @@ final class Stage {
     this.kernels = kernels;
     place = earlier.size();
     part = topology.parts().get(place);
+    Trainable owner = part.owner();
+    learns = owner != null && owner.numParams() > 0 && !part.isFrozen();
     prediction = kernels.tensor();
     noError = kernels.tensor();
     inputs = part.inputs().stream().map(earlier::get).toArray(Stage[]::new);
@@ -274,12 +281,26 @@ final class Stage {
 
   /** Sends the error back, if it has changed and a node (or else a weight) is waiting for it. */
   void send(boolean forNodes) {
+    send(forNodes, false);
+  }
+
+  /** The same for the minibatch's last error, from which the weights learn on its way. */
+  void sendLast(boolean forNodes) {
+    send(forNodes, learns);
+  }
+
+  private void send(boolean forNodes, boolean withGradient) {
+
     Tensor error = staleness.isSendingDue(place) && isAwaited(forNodes) ? error() : null;
     if (error == null) {
       return;
     }
-    predictor().sendBack(error, inputErrors);
-    staleness.sent(place);
+    if (withGradient) {
+      predictor().sendBackAndWriteGradient(error, inputErrors);
+    } else {
+      predictor().sendBack(error, inputErrors);
+    }
+    staleness.sent(place, withGradient);
     if (link != null) {
       feedback.receive(ownSlot, link.returned());
     }
@@ -325,6 +346,9 @@ final class Stage {
 
   /** Writes the local weight gradient, and the running statistics even if no error came. */
   void writeGradient() {
+    if (staleness.claimGradient(place)) {
+      return;
+    }
 
     Tensor error = error();
     if (error == null) {

@@ -12,7 +12,9 @@ final class Staleness {
   private enum Sending {
     WITHDRAWN,
     DUE,
-    CURRENT
+    CURRENT,
+    /** Current, and the weight gradient for it is written too. */
+    LEARNED
   }
 
   private final Topology topology;
@@ -77,12 +79,12 @@ final class Staleness {
   }
 
   boolean hasSentItsError(int place) {
-    return sending[place] == Sending.CURRENT;
+    return sending[place] == Sending.CURRENT || sending[place] == Sending.LEARNED;
   }
 
   /** An input that is no node must pass the error on. */
-  void sent(int place) {
-    sending[place] = Sending.CURRENT;
+  void sent(int place, boolean withGradient) {
+    sending[place] = withGradient ? Sending.LEARNED : Sending.CURRENT;
 
     for (int input : topology.parts().get(place).inputs()) {
 
@@ -90,6 +92,15 @@ final class Staleness {
         sending[input] = Sending.DUE;
       }
     }
+  }
+
+  /** Whether the gradient was written along with the present error. It answers yes only once. */
+  boolean claimGradient(int place) {
+    boolean written = sending[place] == Sending.LEARNED;
+    if (written) {
+      sending[place] = Sending.CURRENT;
+    }
+    return written;
   }
 
   void feedbackChanged(int place) {

@@ -100,7 +100,7 @@ public class FixedPrediction extends Relaxation {
       if (episode.isWatched() || circuit.hasTimeNodes()) {
         step(false);
       } else {
-        circuit.sendErrors(step - 1);
+        circuit.sendLastErrors(step - 1);
         for (ValueNode node : circuit.nodesAt(step)) {
           node.setSignal(node.feedback());
         }

@@ -28,7 +28,7 @@ public final class ZeroDivergence extends Relaxation {
   public Outcome relax(Episode episode) {
     int steps = 0;
     for (int level = 1; level <= circuit.topLevel(); level++) {
-      circuit.sendErrors(level - 1);
+      circuit.sendLastErrors(level - 1);
       circuit.writeGradients(level - 1);
       for (Move move : moves) {
         if (move.node.level() == level && !move.node.predictsItself()) {

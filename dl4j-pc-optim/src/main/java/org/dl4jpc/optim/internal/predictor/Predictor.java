@@ -36,6 +36,12 @@ public interface Predictor {
    */
   default void writeGradient(Tensor error, boolean sent) {}
 
+  /** Does both for the last error of a minibatch, which may save a pass. */
+  default void sendBackAndWriteGradient(Tensor error, @Nullable Tensor[] inputErrors) {
+    sendBack(error, inputErrors);
+    writeGradient(error, true);
+  }
+
   /** The written gradient, by DL4J's parameter names and in the form that the stock layer gives. */
   default Gradient gradient() {
     return new DefaultGradient();

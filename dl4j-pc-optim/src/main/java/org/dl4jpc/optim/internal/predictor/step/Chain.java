@@ -1,5 +1,6 @@
 package org.dl4jpc.optim.internal.predictor.step;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;
 import java.util.List;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -61,20 +62,40 @@ public final class Chain implements Step {
 
   @Override
   public void back(Tensor error, Tensor out) {
+    sendBack(error, out, false);
+  }
+
+  @Override
+  public void backAndLearn(Tensor error, Tensor out) {
+    sendBack(error, out, true);
+  }
+
+  private void sendBack(Tensor error, Tensor out, boolean learning) {
     int last = 0;
     while (last < active.size() && active.get(last).passesErrors()) {
       last++;
     }
     if (last == active.size()) {
       spares.kernels().copy(error, out);
-      return;
     }
     Tensor current = error;
-    for (int i = active.size() - 1; i > last; i--) {
-      current = through(active.get(i), current, error);
+    for (int i = active.size() - 1; i >= 0; i--) {
+      Step step = active.get(i);
+      boolean learns = learning && step.learns();
+      if (step.passesErrors()) {
+        if (learns) {
+          step.learn(current, false);
+        }
+        continue;
+      }
+      Tensor next = i == last ? out : roomAfter(step, current, error);
+      if (learns) {
+        step.backAndLearn(current, next);
+      } else {
+        step.back(current, next);
+      }
+      current = replace(current, next, error);
     }
-    active.get(last).back(current, out);
-    release(current, error);
   }
 
   @Override
@@ -86,28 +107,28 @@ public final class Chain implements Step {
   public void learn(Tensor error, boolean sent) {
     Tensor current = error;
     for (int i = active.size() - 1; i >= firstToLearn; i--) {
-      active.get(i).learn(current, sent);
-      current = i > firstToLearn ? through(active.get(i), current, error) : current;
+      Step step = active.get(i);
+      step.learn(current, sent);
+      if (i > firstToLearn && !step.passesErrors()) {
+        Tensor next = roomAfter(step, current, error);
+        step.back(current, next);
+        current = replace(current, next, error);
+      }
     }
-    release(current, error);
+    replace(current, error, error);
   }
 
-  /** Sends an error through a step. Any but the caller's is a spare, and may be overwritten. */
-  private Tensor through(Step step, Tensor error, Tensor callers) {
-    if (step.passesErrors()) {
-      return error;
-    }
-    Tensor next = step.worksInPlace() && error != callers ? error : spares.take();
-    step.back(error, next);
-    if (next != error) {
-      release(error, callers);
-    }
-    return next;
+  /** Any error but the caller's is a spare, and may be overwritten. */
+  private Tensor roomAfter(Step step, Tensor error, Tensor callers) {
+    return step.worksInPlace() && error != callers ? error : spares.take();
   }
 
-  private void release(Tensor error, Tensor callers) {
-    if (error != callers) {
+  /** Goes on to the next error, and gives the present one back if it is a spare. */
+  @CanIgnoreReturnValue
+  private Tensor replace(Tensor error, Tensor next, Tensor callers) {
+    if (error != next && error != callers) {
       spares.give(error);
     }
+    return next;
   }
 }

@@ -39,8 +39,19 @@ public final class Fork implements Step {
   public void back(Tensor error, Tensor out) {
     Tensor other = spares.take();
     eachError(error, (own, i) -> branches.get(i).back(own, i == 0 ? out : other));
-    spares.kernels().combine(1, out, 1, other, out);
-    spares.give(other);
+    addAndRelease(other, out);
+  }
+
+  @Override
+  public void backAndLearn(Tensor error, Tensor out) {
+    Tensor other = spares.take();
+    eachError(error, (own, i) -> branches.get(i).backAndLearn(own, i == 0 ? out : other));
+    addAndRelease(other, out);
+  }
+
+  private void addAndRelease(Tensor spare, Tensor sum) {
+    spares.kernels().combine(1, sum, 1, spare, sum);
+    spares.give(spare);
   }
 
   @Override

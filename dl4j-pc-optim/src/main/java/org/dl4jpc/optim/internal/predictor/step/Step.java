@@ -46,4 +46,15 @@ public interface Step {
    * @param sent whether this very error was the last to go back, since the last forward pass
    */
   default void learn(Tensor error, boolean sent) {}
+
+  /** Does both for one error. */
+  default void backAndLearn(Tensor error, Tensor out) {
+    if (error == out) {
+      learn(error, false);
+      back(error, out);
+    } else {
+      back(error, out);
+      learn(error, true);
+    }
+  }
 }

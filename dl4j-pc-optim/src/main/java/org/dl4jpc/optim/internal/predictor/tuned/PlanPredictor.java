@@ -55,6 +55,11 @@ final class PlanPredictor implements TunedPredictor {
   }
 
   @Override
+  public void sendBackAndWriteGradient(Tensor error, @Nullable Tensor[] inputErrors) {
+    chain.backAndLearn(error, requireNonNull(inputErrors[0]));
+  }
+
+  @Override
   public Gradient gradient() {
     return plan.gradient;
   }

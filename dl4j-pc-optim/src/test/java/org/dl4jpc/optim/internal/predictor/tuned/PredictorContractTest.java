@@ -250,14 +250,21 @@ class PredictorContractTest {
             results.values().put("error " + i, kernels.toArray(inputErrors[i]));
             results.form().add(Arrays.toString(inputErrors[i].shape()));
           }
-          for (boolean sent : part.isTrainable() ? List.of(true, false) : List.<Boolean>of()) {
-            predictor.writeGradient(error, sent);
+          for (String way :
+              part.isTrainable() ? List.of("sent", "unsent", "at once") : List.<String>of()) {
+            if (way.equals("at once")) {
+              kernels.combine(-2, error, 0, error, error);
+              predictor.sendBackAndWriteGradient(error, inputErrors);
+              results.values().put("last error", kernels.toArray(inputErrors[0]));
+            } else {
+              predictor.writeGradient(error, way.equals("sent"));
+            }
             predictor
                 .gradient()
                 .gradientForVariable()
                 .forEach(
                     (key, view) -> {
-                      results.values().put(key + " " + sent, view.dup());
+                      results.values().put(key + " " + way, view.dup());
                       results
                           .form()
                           .add(
