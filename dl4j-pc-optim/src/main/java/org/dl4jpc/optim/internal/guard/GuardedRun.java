@@ -70,7 +70,13 @@ public final class GuardedRun {
     checkStart();
     Attempt attempt = new Attempt(batch, batch.isWatched() ? batch::onStep : null);
     Relaxation.Outcome outcome = attempt.relax();
-    circuit.measureEnergy(energy);
+    // Under fixed predictions only a report needs the nodes' energy, and no weight bears on it.
+    boolean deferred = !relaxation.movesPredictions();
+    energy.clear();
+    if (!deferred) {
+      circuit.addNodeEnergies(energy);
+    }
+    circuit.addLoss(energy);
     probe.clear();
     if (ceiling < Double.POSITIVE_INFINITY) {
       probe.add(1, energy);
@@ -85,8 +91,13 @@ public final class GuardedRun {
     return new Result(
         outcome,
         Suppliers.memoize(
-            () ->
-                report(outcome.steps(), outcome.converged().getAsBoolean(), relaxation.halvings())),
+            () -> {
+              if (deferred) {
+                circuit.addNodeEnergies(energy);
+              }
+              return report(
+                  outcome.steps(), outcome.converged().getAsBoolean(), relaxation.halvings());
+            }),
         attempt.nextVariance);
   }
 
