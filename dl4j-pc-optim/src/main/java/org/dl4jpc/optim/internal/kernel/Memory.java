@@ -1,21 +1,28 @@
 package org.dl4jpc.optim.internal.kernel;
 
 import java.nio.FloatBuffer;
+import java.nio.IntBuffer;
+import java.util.HashMap;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.common.util.ArrayUtil;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
-import org.nd4j.linalg.indexing.NDArrayIndex;
+import org.nd4j.shade.guava.primitives.Ints;
 
 /** One contiguous ND4J array, with the raw ways into it that the CPU kernels need. */
 final class Memory {
   private static final int LINE_BYTES = 64;
 
+  /** Enough for every time of a long series. Changing shapes would otherwise add views for ever. */
+  private static final int MOST_VIEWS = 4096;
+
   final long length;
   private final INDArray array;
   private final long skipped;
 
-  private @Nullable INDArray vector;
+  private final Map<IntBuffer, INDArray> views = new HashMap<>();
   private volatile long address;
   private volatile @Nullable FloatBuffer floats;
 
@@ -43,15 +50,23 @@ final class Memory {
     array.close();
   }
 
-  /** Made late, since even a view costs more than a small kernel. */
-  INDArray vector() {
-    if (vector == null) {
-      INDArray all =
-          array.rank() == 1 ? array : array.reshape(array.ordering(), new long[] {length});
-      vector =
-          all.length() == length ? all : all.get(NDArrayIndex.interval(skipped, skipped + length));
+  /**
+   * A strided view, kept because making one costs more than a small kernel. It is always marked as
+   * row-major: ND4J's convolutions flatten each operand in its own order, whatever its strides.
+   */
+  INDArray view(int offset, int[] sizes, int[] strides) {
+    if (views.size() > MOST_VIEWS) {
+      views.clear();
     }
-    return vector;
+    return views.computeIfAbsent(
+        IntBuffer.wrap(Ints.concat(new int[] {offset}, sizes, strides)),
+        unused ->
+            Nd4j.create(
+                array.data(),
+                ArrayUtil.toLongArray(sizes),
+                ArrayUtil.toLongArray(strides),
+                array.offset() + skipped + offset,
+                'c'));
   }
 
   /** Asked for late, since on a GPU it would bring the array to the host. */

@@ -12,7 +12,6 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
-import org.nd4j.linalg.indexing.NDArrayIndex;
 
 /**
  * A reusable buffer for a minibatch, stored with the examples last: the DL4J shape [examples,
@@ -30,7 +29,6 @@ public final class Tensor {
   private int length;
   private char order = 'c';
   private @Nullable Memory memory;
-  private @Nullable INDArray flat;
   private @Nullable INDArray exact;
 
   /**
@@ -80,7 +78,6 @@ public final class Tensor {
       if (memory == null || memory.length < elements) {
         memory = Memory.allocate(type, elements, aligned);
       }
-      flat = elements == length ? flat : null;
       shape = newShape.clone();
       length = (int) elements;
     }
@@ -98,11 +95,8 @@ public final class Tensor {
   public void takeFrom(Tensor other) {
     resizeLike(other);
     Memory own = memory;
-    INDArray ownFlat = flat;
     memory = other.memory;
-    flat = other.flat;
     other.memory = own;
-    other.flat = ownFlat;
   }
 
   /** Frees its memory, and leaves no pointer to it. */
@@ -113,7 +107,6 @@ public final class Tensor {
     shape = new long[] {0};
     length = 0;
     memory = null;
-    flat = null;
     exact = null;
   }
 
@@ -195,27 +188,20 @@ public final class Tensor {
 
   /** The contents as a vector, in memory order. */
   public INDArray flat() {
-    if (flat == null) {
-      INDArray all = requireNonNull(memory).vector();
-      flat = all.length() == length ? all : all.get(NDArrayIndex.interval(offset, offset + length));
-    }
-    return flat;
+    return as(length).array();
   }
 
   public INDArray matrix() {
-    return flat().reshape('c', rows(), columns());
+    return asMatrix().array();
   }
 
   /** A view in DL4J's shape. */
   public INDArray logical() {
-    int rank = shape.length;
-    long[] stored = new long[rank];
-    int[] axes = new int[rank];
-    for (int i = 0; i < rank; i++) {
-      stored[i] = shape[(i + 1) % rank];
-      axes[i] = (i + rank - 1) % rank;
-    }
-    return flat().reshape('c', stored).permute(axes);
+    return asLogical().array();
+  }
+
+  INDArray array(int from, int[] sizes, int[] strides) {
+    return requireNonNull(memory).view(offset + from, sizes, strides);
   }
 
   /** Where a float element lies in host memory. */

@@ -2,6 +2,7 @@ package org.dl4jpc.optim.internal.kernel;
 
 import org.apache.commons.lang3.ArrayUtils;
 import org.nd4j.common.util.ArrayUtil;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /**
  * A strided look at a tensor's memory, which copies nothing. Slices, transposes, reversals and
@@ -90,5 +91,19 @@ public final class View {
     ArrayUtils.swap(swapped.sizes, rank() - 2, rank() - 1);
     ArrayUtils.swap(swapped.strides, rank() - 2, rank() - 1);
     return swapped;
+  }
+
+  /**
+   * The same as an ND4J array. A repeated axis gets the size 1, for ND4J to broadcast. No axis may
+   * be reversed.
+   */
+  public INDArray array() {
+    int[] shape = new int[sizes.length];
+    int[] steps = new int[sizes.length];
+    for (int axis = 0; axis < shape.length; axis++) {
+      shape[axis] = strides[axis] == 0 ? 1 : sizes[axis];
+      steps[axis] = Math.max(1, strides[axis]);
+    }
+    return tensor.array(offset, shape, steps);
   }
 }

@@ -381,6 +381,6 @@ public class PortableKernels implements Kernels {
   }
 
   private static INDArray column(Tensor vector) {
-    return vector.flat().reshape('c', vector.length(), 1);
+    return vector.as(vector.length(), 1).array();
   }
 }
