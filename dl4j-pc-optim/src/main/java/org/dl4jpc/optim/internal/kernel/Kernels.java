@@ -134,10 +134,15 @@ public interface Kernels {
   /** out = a · mean / (√(b · square) + epsilon): Adam's direction. */
   void adamDirection(double a, Tensor mean, double b, Tensor square, double epsilon, Tensor out);
 
-  Convolver convolver(Window window);
+  /** For weights with a row for each filter. */
+  default Convolver convolver(Window window) {
+    return convolver(window, FilterLayout.rowsOver(window));
+  }
 
-  /** Each channel has filters of its own, which follow each other in the weights' rows. */
-  Convolver depthwiseConvolver(Window window, int filtersPerChannel);
+  Convolver convolver(Window window, FilterLayout layout);
+
+  /** Each channel has filters of its own, whose results follow each other. */
+  Convolver depthwiseConvolver(Window window, FilterLayout layout, int filtersPerChannel);
 
   Pooler maxPooler(Window window);
 

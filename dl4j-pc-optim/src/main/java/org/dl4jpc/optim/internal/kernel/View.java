@@ -74,6 +74,15 @@ public final class View {
     return new View(tensor, offset + (sizes[axis] - 1) * strides[axis], sizes, backward);
   }
 
+  /** Makes two axes of one: so many equal stretches of it, and the places in each. */
+  public View split(int axis, int stretches) {
+    int length = sizes[axis] / stretches;
+    int[] newSizes = ArrayUtils.insert(axis, sizes, stretches);
+    newSizes[axis + 1] = length;
+    return new View(
+        tensor, offset, newSizes, ArrayUtils.insert(axis, strides, length * strides[axis]));
+  }
+
   /** Its axis i is this view's axis axes[i]. */
   public View permute(int... axes) {
     int[] newSizes = new int[axes.length];

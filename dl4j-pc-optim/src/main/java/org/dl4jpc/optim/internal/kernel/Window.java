@@ -49,4 +49,14 @@ public record Window(Axis vertical, Axis horizontal, boolean sameMode) {
   public long[] outputShape(int examples, int channels) {
     return new long[] {examples, channels, vertical.output(), horizontal.output()};
   }
+
+  /** Shows the images that it reads by channel, height, width and example. */
+  public View inputs(Tensor images) {
+    return images.as(images.rows(), vertical.input(), horizontal.input(), images.examples());
+  }
+
+  /** The same for those that it gives. */
+  public View outputs(Tensor images) {
+    return images.as(images.rows(), vertical.output(), horizontal.output(), images.examples());
+  }
 }

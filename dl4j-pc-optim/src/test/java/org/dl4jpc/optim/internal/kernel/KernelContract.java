@@ -285,7 +285,9 @@ public abstract class KernelContract {
           List<INDArray> all = new ArrayList<>();
           for (int depth : new int[] {63, 9}) {
             Convolver convolver =
-                depth == 9 ? on.depthwiseConvolver(window, 2) : on.convolver(window);
+                depth == 9
+                    ? on.depthwiseConvolver(window, each -> each.as(7, 2, 9), 2)
+                    : on.convolver(window);
             Tensor weights = load.apply(noise(3, depth, 14));
             convolver.convolve(weights, images, out);
             all.add(on.toArray(out));

@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.function.DoubleSupplier;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Curve;
+import org.dl4jpc.optim.internal.kernel.FilterLayout;
 import org.dl4jpc.optim.internal.kernel.FusedUpdater;
 import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
@@ -30,6 +31,7 @@ public final class CpuKernels extends PortableKernels {
 
   private final Gemm gemm;
   private final Tensor scratch = tensor();
+  private final Tensor orderedWeights = tensor();
 
   /** On the fastest product that the class path has. */
   public CpuKernels() {
@@ -341,8 +343,14 @@ public final class CpuKernels extends PortableKernels {
   }
 
   @Override
-  public Convolver depthwiseConvolver(Window window, int filtersPerChannel) {
-    return new CpuDepthwiseConvolver(window, filtersPerChannel);
+  public Convolver convolver(Window window, FilterLayout layout) {
+    return new ReorderingConvolver(convolver(window), layout, false, orderedWeights);
+  }
+
+  @Override
+  public Convolver depthwiseConvolver(Window window, FilterLayout layout, int filtersPerChannel) {
+    return new ReorderingConvolver(
+        new CpuDepthwiseConvolver(window, filtersPerChannel), layout, true, orderedWeights);
   }
 
   @Override

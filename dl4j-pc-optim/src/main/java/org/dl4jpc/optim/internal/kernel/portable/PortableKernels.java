@@ -8,6 +8,7 @@ import java.util.function.Supplier;
 import java.util.stream.DoubleStream;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Curve;
+import org.dl4jpc.optim.internal.kernel.FilterLayout;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
@@ -23,7 +24,6 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.api.ops.CustomOp;
-import org.nd4j.linalg.api.ops.DynamicCustomOp;
 import org.nd4j.linalg.api.ops.impl.scatter.ScatterUpdate;
 import org.nd4j.linalg.api.ops.impl.transforms.custom.SoftMax;
 import org.nd4j.linalg.api.ops.impl.transforms.floating.RSqrt;
@@ -164,12 +164,7 @@ public class PortableKernels implements Kernels {
     if (Math.abs(factor) == 1) {
       Nd4j.exec(new Axpy(y, x, result, factor));
     } else {
-      Nd4j.exec(
-          DynamicCustomOp.builder("axpy")
-              .addInputs(x, y)
-              .addOutputs(result)
-              .addFloatingPointArguments(factor)
-              .build());
+      new NativeOp("axpy", x, y).reals(factor).into(result);
     }
   }
 
@@ -318,12 +313,7 @@ public class PortableKernels implements Kernels {
 
   private static INDArray clipped(Tensor odds, double clip) {
     INDArray result = odds.flat().ulike();
-    Nd4j.exec(
-        DynamicCustomOp.builder("clipbyvalue")
-            .addInputs(odds.flat())
-            .addOutputs(result)
-            .addFloatingPointArguments(clip, 1 - clip)
-            .build());
+    new NativeOp("clipbyvalue", odds.flat()).reals(clip, 1 - clip).into(result);
     return result;
   }
 
@@ -361,13 +351,13 @@ public class PortableKernels implements Kernels {
   }
 
   @Override
-  public Convolver convolver(Window window) {
-    return new PortableConvolver(this, window, 0);
+  public Convolver convolver(Window window, FilterLayout layout) {
+    return new PortableConvolver(window, layout, false);
   }
 
   @Override
-  public Convolver depthwiseConvolver(Window window, int filtersPerChannel) {
-    return new PortableConvolver(this, window, filtersPerChannel);
+  public Convolver depthwiseConvolver(Window window, FilterLayout layout, int filtersPerChannel) {
+    return new PortableConvolver(window, layout, true);
   }
 
   @Override

@@ -3,7 +3,6 @@ package org.dl4jpc.optim.internal.kernel.portable;
 import org.dl4jpc.optim.internal.kernel.View;
 import org.nd4j.linalg.api.blas.params.MMulTranspose;
 import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.api.ops.DynamicCustomOp;
 import org.nd4j.linalg.api.ops.impl.reduce.Mmul;
 import org.nd4j.linalg.factory.Nd4j;
 
@@ -27,8 +26,7 @@ final class PortableViews {
       target.assign(source);
     } else {
       // The op that broadcasts also waits for the device.
-      Nd4j.exec(
-          DynamicCustomOp.builder("assign").addInputs(target, source).addOutputs(target).build());
+      new NativeOp("assign", target, source).into(target);
     }
   }
 

@@ -10,13 +10,13 @@ import org.dl4jpc.optim.internal.kernel.Window;
 import org.jspecify.annotations.Nullable;
 
 /** A convolution with the channels first: plain, transposed or depthwise. */
-public class Convolve extends Windowed<Convolver> {
+public final class Convolve extends Windowed<Convolver> {
   private final Weights weights;
   private final long inputs;
   private final long outputs;
   private @Nullable Tensor input;
 
-  /** The weights have a row for each channel of the result or, transposed, of the input. */
+  /** Transposed, it has a filter for each channel of its input. */
   public Convolve(
       Weights weights,
       long inputs,
@@ -31,17 +31,17 @@ public class Convolve extends Windowed<Convolver> {
   }
 
   @Override
-  final long channelsFor(long channels) {
+  long channelsFor(long channels) {
     return channels == inputs ? outputs : 0;
   }
 
   @Override
-  final void slide(Convolver fitted, Tensor images, Tensor out) {
+  void slide(Convolver fitted, Tensor images, Tensor out) {
     fitted.convolve(weights.values(), images, out);
   }
 
   @Override
-  final void slideBack(Convolver fitted, Tensor error, Tensor images) {
+  void slideBack(Convolver fitted, Tensor error, Tensor images) {
     fitted.sendBack(weights.values(), error, images);
   }
 
@@ -52,7 +52,7 @@ public class Convolve extends Windowed<Convolver> {
   }
 
   @Override
-  public final boolean learns() {
+  public boolean learns() {
     return true;
   }
 
@@ -60,5 +60,16 @@ public class Convolve extends Windowed<Convolver> {
   public void learn(Tensor error, boolean sent) {
     Tensor x = requireNonNull(input);
     kernel().weightGradient(transposed ? error : x, transposed ? x : error, weights.gradient());
+  }
+
+  @Override
+  public void backAndLearn(Tensor error, Tensor out) {
+    if (transposed) {
+      super.backAndLearn(error, out);
+      return;
+    }
+    Tensor x = requireNonNull(input);
+    kernel().sendBackWithGradient(weights.values(), x, error, out, weights.gradient());
+    out.resize(x.shape());
   }
 }

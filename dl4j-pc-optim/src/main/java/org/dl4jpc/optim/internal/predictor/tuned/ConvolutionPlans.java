@@ -6,7 +6,6 @@ import static org.dl4jpc.optim.internal.predictor.step.InputDropout.Manner.FORWA
 import static org.dl4jpc.optim.internal.predictor.step.InputDropout.Manner.USUAL;
 
 import java.util.Arrays;
-import java.util.function.Function;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.ConvolutionMode;
@@ -19,15 +18,13 @@ import org.deeplearning4j.nn.conf.layers.Deconvolution2D;
 import org.deeplearning4j.nn.conf.layers.DepthwiseConvolution2D;
 import org.deeplearning4j.nn.conf.layers.SeparableConvolution2D;
 import org.deeplearning4j.nn.params.SeparableConvolutionParamInitializer;
-import org.dl4jpc.optim.internal.kernel.Tensor;
-import org.dl4jpc.optim.internal.kernel.View;
+import org.dl4jpc.optim.internal.kernel.FilterLayout;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.step.Convolve;
 import org.dl4jpc.optim.internal.predictor.step.Dense;
 import org.dl4jpc.optim.internal.predictor.step.InputDropout;
 import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
 import org.dl4jpc.optim.internal.predictor.step.Rearrange;
-import org.dl4jpc.optim.internal.predictor.step.ReorderedConvolve;
 import org.dl4jpc.optim.internal.predictor.step.Sliding;
 import org.dl4jpc.optim.internal.predictor.step.Step;
 import org.dl4jpc.optim.internal.predictor.step.Weights;
@@ -114,38 +111,37 @@ final class ConvolutionPlans {
               ConvolutionMode.Truncate);
     }
     // Whatever shape its weights have, DL4J reads them by tap, channel and filter.
-    Function<Tensor, View> layout =
+    FilterLayout layout =
         weights ->
             weights
                 .as(conf.getKernelSize()[0], (int) conf.getNIn(), (int) conf.getNOut())
                 .permute(2, 1, 0);
     plan.then(
-        ReorderedConvolve.plain(
-            Plan.vector(layer, WEIGHT_KEY), layout, sliding.alongSeries(), plan.kernels));
+        new Convolve(
+            Plan.vector(layer, WEIGHT_KEY),
+            conf.getNIn(),
+            conf.getNOut(),
+            sliding.alongSeries(),
+            false,
+            window -> plan.kernels.convolver(window, layout)));
     return conf.getRnnDataFormat() == RNNFormat.NWC ? null : finish(plan, layer, conf);
   }
 
   private static @Nullable Plan depthwise(Plan plan, Layer layer, DepthwiseConvolution2D conf) {
     int channels = (int) conf.getNIn();
     int filters = conf.getDepthMultiplier();
-    Function<Tensor, View> layout =
+    FilterLayout layout =
         weights ->
             weights.as(weights.length() / channels / filters, channels, filters).permute(1, 2, 0);
     return conf.getNOut() != (long) channels * filters
         ? null
-        : overImages(
-            plan,
-            layer,
-            conf,
-            USUAL,
-            ReorderedConvolve.depthwise(
-                Plan.vector(layer, WEIGHT_KEY), layout, sliding(conf), plan.kernels));
+        : overImages(plan, layer, conf, USUAL, byChannel(plan, layer, conf, layout, filters));
   }
 
   private static @Nullable Plan separable(Plan plan, Layer layer, SeparableConvolution2D conf) {
     int channels = (int) conf.getNIn();
     int filters = conf.getDepthMultiplier();
-    Function<Tensor, View> layout =
+    FilterLayout layout =
         weights ->
             weights.as(filters, channels, weights.length() / channels / filters).permute(1, 0, 2);
     return overImages(
@@ -153,12 +149,22 @@ final class ConvolutionPlans {
         layer,
         conf,
         USUAL,
-        ReorderedConvolve.depthwise(
-            Plan.vector(layer, WEIGHT_KEY), layout, sliding(conf), plan.kernels),
+        byChannel(plan, layer, conf, layout, filters),
         new Dense(
             Plan.matrix(
                 layer, SeparableConvolutionParamInitializer.POINT_WISE_WEIGHT_KEY, conf.getNOut()),
             plan.kernels));
+  }
+
+  private static Step byChannel(
+      Plan plan, Layer layer, ConvolutionLayer conf, FilterLayout layout, int filters) {
+    return new Convolve(
+        Plan.vector(layer, WEIGHT_KEY),
+        conf.getNIn(),
+        conf.getNIn() * filters,
+        sliding(conf),
+        false,
+        window -> plan.kernels.depthwiseConvolver(window, layout, filters));
   }
 
   private static @Nullable Plan transposed(Plan plan, Layer layer, Deconvolution2D conf) {
