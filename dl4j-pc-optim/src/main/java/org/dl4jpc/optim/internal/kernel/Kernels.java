@@ -149,6 +149,8 @@ public interface Kernels {
   /** Gives the sum under the window, times a factor. */
   Pooler sumPooler(Window window, double factor);
 
+  SelfAttention selfAttention(int heads);
+
   /** Present where one pass over the weights beats DL4J's own updaters. */
   default Optional<FusedUpdater> updater() {
     return Optional.empty();

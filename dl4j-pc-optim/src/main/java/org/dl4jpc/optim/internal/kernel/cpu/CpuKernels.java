@@ -12,6 +12,7 @@ import org.dl4jpc.optim.internal.kernel.FusedUpdater;
 import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
 import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.dl4jpc.optim.internal.kernel.SelfAttention;
 import org.dl4jpc.optim.internal.kernel.Sum;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.View;
@@ -31,7 +32,7 @@ public final class CpuKernels extends PortableKernels {
 
   private final Gemm gemm;
   private final Tensor scratch = tensor();
-  private final Tensor orderedWeights = tensor();
+  private final Tensor secondScratch = tensor();
 
   /** On the fastest product that the class path has. */
   public CpuKernels() {
@@ -344,13 +345,13 @@ public final class CpuKernels extends PortableKernels {
 
   @Override
   public Convolver convolver(Window window, FilterLayout layout) {
-    return new ReorderingConvolver(convolver(window), layout, false, orderedWeights);
+    return new ReorderingConvolver(convolver(window), layout, false, secondScratch);
   }
 
   @Override
   public Convolver depthwiseConvolver(Window window, FilterLayout layout, int filtersPerChannel) {
     return new ReorderingConvolver(
-        new CpuDepthwiseConvolver(window, filtersPerChannel), layout, true, orderedWeights);
+        new CpuDepthwiseConvolver(window, filtersPerChannel), layout, true, secondScratch);
   }
 
   @Override
@@ -361,6 +362,11 @@ public final class CpuKernels extends PortableKernels {
   @Override
   public Pooler sumPooler(Window window, double factor) {
     return new CpuSumPooler(window, (float) factor);
+  }
+
+  @Override
+  public SelfAttention selfAttention(int heads) {
+    return new CpuAttention(this, heads, scratch, secondScratch);
   }
 
   @Override

@@ -14,6 +14,7 @@ import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Scratch;
+import org.dl4jpc.optim.internal.kernel.SelfAttention;
 import org.dl4jpc.optim.internal.kernel.Sum;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.View;
@@ -368,6 +369,11 @@ public class PortableKernels implements Kernels {
   @Override
   public Pooler sumPooler(Window window, double factor) {
     return new PortablePooler(this, window, false, factor * window.taps());
+  }
+
+  @Override
+  public SelfAttention selfAttention(int heads) {
+    return new PortableAttention(this, heads);
   }
 
   private static INDArray column(Tensor vector) {
