@@ -124,7 +124,7 @@ public class PortableKernels implements Kernels {
 
   @Override
   public void copy(Tensor x, Tensor out) {
-    out.resizeLike(x).flat().assign(x.flat());
+    scale(1, x.flat(), out.resizeLike(x).flat());
   }
 
   @Override
@@ -213,7 +213,16 @@ public class PortableKernels implements Kernels {
   @Override
   public void activate(
       IActivation function, Tensor x, @Nullable Tensor bias, Tensor out, @Nullable Tensor slope) {
-    scaleRows(x, null, bias, out);
+    Tensor sums = bias == null ? x : out;
+    if (bias != null) {
+      scaleRows(x, null, bias, out);
+    }
+    INDArray slopes = slope == null ? null : slope.resizeLike(x).flat();
+    if (PortableActivations.apply(function, sums.flat(), out.resizeLike(x).flat(), slopes)) {
+      return;
+    }
+    scale(1, sums.flat(), out.flat());
+
     try (MemoryWorkspace scratch = Scratch.open()) {
       if (slope != null) {
         copy(out, slope);
