@@ -54,7 +54,7 @@ public final class LangevinSolver implements ValueSolver {
 
   @Override
   public Tensor direction(int node, Tensor gradient) {
-    kernels.fill(random::nextGaussian, noise.resizeLike(gradient));
+    kernels.fillNormal(random, noise.resizeLike(gradient));
     nodes.get(node).keepFree(noise);
     kernels.combine(1, gradient, spread, noise, gradient);
     return gradient;

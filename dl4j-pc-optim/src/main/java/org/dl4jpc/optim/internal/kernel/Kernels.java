@@ -3,7 +3,7 @@ package org.dl4jpc.optim.internal.kernel;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.DoubleSupplier;
+import java.util.SplittableRandom;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
@@ -30,6 +30,8 @@ public interface Kernels {
 
   Scalar scalar();
 
+  Indices indices();
+
   /** Runs a few ND4J operations between kernels, in a way that does not slow those after. */
   default void aside(Runnable operations) {
     operations.run();
@@ -50,10 +52,8 @@ public interface Kernels {
 
   void zero(Tensor out);
 
-  /**
-   * Takes numbers from the host, in the order of memory. The result must have its shape already.
-   */
-  void fill(DoubleSupplier source, Tensor out);
+  /** Fills a tensor that has its shape with standard normal numbers, drawn where the arrays are. */
+  void fillNormal(SplittableRandom random, Tensor out);
 
   void copy(Tensor x, Tensor out);
 
@@ -124,12 +124,6 @@ public interface Kernels {
 
   /** Each element's binary cross-entropy and its slope in the odds, which are clipped likewise. */
   void binaryEntropy(Tensor odds, Tensor labels, double clip, Tensor losses, Tensor slopes);
-
-  /** out[r, c] = table[r, columns[c]]. The result must have its shape already. */
-  void gather(Tensor table, int[] columns, Tensor out);
-
-  /** The transpose of {@link #gather}: each column of the table is the sum of its errors. */
-  void scatter(Tensor error, int[] columns, Tensor table);
 
   /** out = a · mean / (√(b · square) + epsilon): Adam's direction. */
   void adamDirection(double a, Tensor mean, double b, Tensor square, double epsilon, Tensor out);

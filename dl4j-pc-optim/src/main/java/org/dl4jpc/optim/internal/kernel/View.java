@@ -68,6 +68,15 @@ public final class View {
         tensor, offset, ArrayUtils.insert(axis, sizes, count), ArrayUtils.insert(axis, strides, 0));
   }
 
+  /** Repeats each axis of size 1 to another view's size. Only for reading. */
+  public View broadcastTo(View other) {
+    int[] newStrides = strides.clone();
+    for (int axis = 0; axis < rank(); axis++) {
+      newStrides[axis] = sizes[axis] == other.sizes[axis] ? strides[axis] : 0;
+    }
+    return new View(tensor, offset, other.sizes, newStrides);
+  }
+
   public View reverse(int axis) {
     int[] backward = strides.clone();
     backward[axis] = -strides[axis];

@@ -1,6 +1,7 @@
 package org.dl4jpc.optim.internal.kernel;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.dl4jpc.optim.testing.Batches.noise;
 import static org.dl4jpc.optim.testing.Batches.shares;
@@ -11,13 +12,14 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
+import java.util.SplittableRandom;
 import java.util.function.DoubleSupplier;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.dl4jpc.optim.internal.kernel.portable.PortableKernels;
+import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -259,10 +261,25 @@ public abstract class KernelContract {
   void gathersColumnsAndScattersTheirErrors() {
     Tensor table = tensor(Nd4j.createFromArray(new float[][] {{1, 2}, {3, 4}, {5, 6}}));
     Tensor out = kernels.tensor().resize(3, 2);
-    kernels.gather(table, new int[] {2, 0, 2}, out);
+    Indices indices = kernels.indices();
+    assertThat(indices.load(tensor(Nd4j.createFromArray(2, 0, 2.5)), 3)).isEmpty();
+    indices.gather(table, out);
     assertHolds(out, Nd4j.createFromArray(new float[][] {{5, 6}, {1, 2}, {5, 6}}));
-    kernels.scatter(out, new int[] {1, 0, 1}, table);
+    assertThat(indices.load(tensor(Nd4j.createFromArray(1, Double.NaN, 1)), 3)).isEmpty();
+    indices.scatter(out, table);
     assertHolds(table, Nd4j.createFromArray(new float[][] {{1, 2}, {10, 12}, {0, 0}}));
+  }
+
+  @Test
+  void indicesAreCheckedAndGiveOneHotColumns() {
+    Indices indices = kernels.indices();
+    Tensor out = kernels.tensor().resize(2, 3);
+
+    assertThat(indices.load(tensor(Nd4j.createFromArray(1, -2)), 3)).hasValue(-2);
+    assertThat(indices.load(tensor(Nd4j.createFromArray(1, 3)), 3)).hasValue(3);
+    assertThat(indices.load(tensor(Nd4j.createFromArray(2, 0)), 3)).isEmpty();
+    indices.oneHot(out);
+    assertHolds(out, Nd4j.createFromArray(new float[][] {{0, 0, 1}, {1, 0, 0}}));
   }
 
   /** Large enough to be cut into tiles, and shared between threads. */
@@ -431,11 +448,25 @@ public abstract class KernelContract {
         out, finiteDifferences(images, () -> pooled.get().mul(error).sumNumber().doubleValue()));
   }
 
+  /** The bounds are four standard errors of 20,000 draws. */
   @Test
-  void fillsInTheOrderOfMemory() {
-    Tensor out = kernels.tensor().resize(2, 3);
-    kernels.fill(DoubleStream.iterate(1, x -> x + 1).iterator()::nextDouble, out);
-    assertHolds(out, Nd4j.createFromArray(new double[][] {{1, 3, 5}, {2, 4, 6}}));
+  void drawsIndependentStandardNormalNumbersFromItsOwnGenerator() {
+    Tensor out = kernels.tensor().resize(100, 200);
+    RandomState before = RandomState.current();
+    SplittableRandom random = new SplittableRandom(1);
+    Function<SplittableRandom, INDArray> draw =
+        source -> {
+          kernels.fillNormal(source, out);
+          return out.flat().dup();
+        };
+    INDArray first = draw.apply(random);
+    INDArray second = draw.apply(random);
+
+    assertThat(first.meanNumber().doubleValue()).isCloseTo(0, within(0.03));
+    assertThat(first.mul(first).meanNumber().doubleValue()).isCloseTo(1, within(0.04));
+    assertThat(first.mul(second).meanNumber().doubleValue()).isCloseTo(0, within(0.03));
+    assertThat(draw.apply(new SplittableRandom(1))).isEqualTo(first);
+    assertThat(RandomState.current()).isEqualTo(before);
   }
 
   @Test

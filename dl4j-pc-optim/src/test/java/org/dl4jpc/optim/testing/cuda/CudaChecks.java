@@ -31,6 +31,7 @@ final class CudaChecks {
           CudaChecks::pairwise,
           CudaChecks::mixedTypes,
           CudaChecks::leadingDimensions,
+          CudaChecks::elementWiseStrides,
           CudaChecks::overlap);
 
   private CudaChecks() {}
@@ -129,6 +130,25 @@ final class CudaChecks {
         && matrix.size(last - 1) > 1
         && ((matrix.stride(last) == 1 && matrix.stride(last - 1) < matrix.size(last))
             || (matrix.stride(last - 1) == 1 && matrix.stride(last) < matrix.size(last - 1)));
+  }
+
+  /** The kernels in loops/cuda trust this stride, where the CPU's often go by the others. */
+  private static String elementWiseStrides(Launch launch) {
+    return operands(launch).allMatch(CudaChecks::keepsItsElementWiseStride)
+        ? null
+        : "has an operand whose element-wise stride is wrong";
+  }
+
+  private static boolean keepsItsElementWiseStride(INDArray array) {
+    long step = array.elementWiseStride();
+    for (int i = 0; step > 0 && i < array.rank(); i++) {
+      int axis = array.ordering() == 'f' ? i : array.rank() - 1 - i;
+      if (array.size(axis) > 1 && array.stride(axis) != step) {
+        return false;
+      }
+      step *= array.size(axis);
+    }
+    return true;
   }
 
   /**

@@ -82,8 +82,8 @@ record Launch(Class<?> overload, Object op, OpContext context, List<INDArray> sc
   }
 
   /**
-   * How often CUDA blocks the host: twice for a custom op, and once more for each matrix of a
-   * product.
+   * How often CUDA blocks the host, beside the wait that follows most kernels: twice for a custom
+   * op, and once for each matrix of a product. What a whole-layer op does inside is not seen.
    */
   long waits() {
     if (!(op instanceof CustomOp)) {

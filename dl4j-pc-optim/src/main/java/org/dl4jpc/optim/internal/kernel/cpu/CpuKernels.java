@@ -4,11 +4,12 @@ import java.lang.ref.Reference;
 import java.nio.FloatBuffer;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.DoubleSupplier;
+import java.util.SplittableRandom;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Curve;
 import org.dl4jpc.optim.internal.kernel.FilterLayout;
 import org.dl4jpc.optim.internal.kernel.FusedUpdater;
+import org.dl4jpc.optim.internal.kernel.Indices;
 import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
 import org.dl4jpc.optim.internal.kernel.Scalar;
@@ -56,6 +57,11 @@ public final class CpuKernels extends PortableKernels {
   @Override
   public Scalar scalar() {
     return new HostScalar();
+  }
+
+  @Override
+  public Indices indices() {
+    return new HostIndices();
   }
 
   @Override
@@ -120,10 +126,10 @@ public final class CpuKernels extends PortableKernels {
   }
 
   @Override
-  public void fill(DoubleSupplier source, Tensor out) {
+  public void fillNormal(SplittableRandom random, Tensor out) {
     FloatBuffer target = out.floats();
     for (int i = 0; i < out.length(); i++) {
-      target.put(i, (float) source.getAsDouble());
+      target.put(i, (float) random.nextGaussian());
     }
   }
 
@@ -307,16 +313,6 @@ public final class CpuKernels extends PortableKernels {
   @Override
   public void binaryEntropy(Tensor odds, Tensor labels, double clip, Tensor losses, Tensor slopes) {
     CpuOdds.binaryEntropy(odds, labels, clip, losses.resizeLike(odds), slopes.resizeLike(odds));
-  }
-
-  @Override
-  public void gather(Tensor table, int[] columns, Tensor out) {
-    CpuRows.gather(table, columns, out);
-  }
-
-  @Override
-  public void scatter(Tensor error, int[] columns, Tensor table) {
-    CpuRows.scatter(error, columns, table);
   }
 
   @Override

@@ -56,8 +56,8 @@ final class DeviceScalar implements Scalar {
   }
 
   /**
-   * On CUDA, {@code Nd4j.exec} refuses a result of another type than the input, and waits for the
-   * device. This overload, which ND4J's own array methods call, does neither.
+   * On CUDA, {@code Nd4j.exec} refuses a result of another type than the input. This overload,
+   * which ND4J's own array methods call, does not.
    */
   private static void reduce(ReduceOp op) {
     Nd4j.getExecutioner().exec(op);

@@ -16,7 +16,7 @@ import org.nd4j.linalg.factory.Nd4j;
 
 /**
  * The three commonest activations as legacy ops with a result of their own. DL4J's classes work in
- * place and need an error for their slope, which takes two more launches and a wait.
+ * place and need an error for their slope, which takes up to three more launches.
  */
 final class PortableActivations {
   private PortableActivations() {}

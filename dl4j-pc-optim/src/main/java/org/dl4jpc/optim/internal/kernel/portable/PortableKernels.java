@@ -3,12 +3,12 @@ package org.dl4jpc.optim.internal.kernel.portable;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.DoubleSupplier;
+import java.util.SplittableRandom;
 import java.util.function.Supplier;
-import java.util.stream.DoubleStream;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Curve;
 import org.dl4jpc.optim.internal.kernel.FilterLayout;
+import org.dl4jpc.optim.internal.kernel.Indices;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
@@ -25,13 +25,14 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.api.ops.CustomOp;
-import org.nd4j.linalg.api.ops.impl.scatter.ScatterUpdate;
 import org.nd4j.linalg.api.ops.impl.transforms.custom.SoftMax;
 import org.nd4j.linalg.api.ops.impl.transforms.floating.RSqrt;
 import org.nd4j.linalg.api.ops.impl.transforms.pairwise.arithmetic.Axpy;
 import org.nd4j.linalg.api.ops.impl.transforms.same.Negative;
 import org.nd4j.linalg.api.ops.impl.transforms.strict.Exp;
 import org.nd4j.linalg.api.ops.impl.transforms.strict.Log;
+import org.nd4j.linalg.api.ops.random.impl.GaussianDistribution;
+import org.nd4j.linalg.api.rng.Random;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.ops.transforms.Transforms;
 
@@ -42,6 +43,7 @@ public class PortableKernels implements Kernels {
   private final List<Tensor> tensors = new ArrayList<>();
   private final Ledger ledger = new Ledger();
   private final Tensor ones;
+  private @Nullable Random generator;
 
   public PortableKernels(DataType type) {
     this(type, () -> new Tensor(type, Integer.MAX_VALUE, false));
@@ -86,6 +88,11 @@ public class PortableKernels implements Kernels {
   }
 
   @Override
+  public Indices indices() {
+    return new DeviceIndices();
+  }
+
+  @Override
   public void load(INDArray source, Tensor out) {
     out.setOrder(source.ordering());
     try (MemoryWorkspace scratch = Scratch.open()) {
@@ -112,14 +119,14 @@ public class PortableKernels implements Kernels {
     out.flat().assign(0);
   }
 
+  /** ND4J's own generator is left alone, since dropout depends on it. */
   @Override
-  public void fill(DoubleSupplier source, Tensor out) {
-    try (MemoryWorkspace scratch = Scratch.open()) {
-      out.flat()
-          .assign(
-              Nd4j.createFromArray(DoubleStream.generate(source).limit(out.length()).toArray())
-                  .castTo(type));
+  public void fillNormal(SplittableRandom random, Tensor out) {
+    if (generator == null) {
+      generator = Nd4j.getRandomFactory().getNewRandomInstance();
     }
+    generator.setStates(random.nextLong(), random.nextLong());
+    Nd4j.getExecutioner().exec(new GaussianDistribution(out.flat(), 0, 1), generator);
   }
 
   @Override
@@ -159,7 +166,7 @@ public class PortableKernels implements Kernels {
 
   /**
    * CUDA keeps each distinct argument of a legacy op for ever, and the automatic output variance
-   * has new factors in every minibatch. A custom op frees its own, but waits for the device.
+   * has new factors in every minibatch. A custom op frees its own, but costs more to call.
    */
   private static void addScaled(INDArray x, double factor, INDArray y, INDArray result) {
     if (Math.abs(factor) == 1) {
@@ -325,30 +332,6 @@ public class PortableKernels implements Kernels {
     INDArray result = odds.flat().ulike();
     new NativeOp("clipbyvalue", odds.flat()).reals(clip, 1 - clip).into(result);
     return result;
-  }
-
-  @Override
-  public void gather(Tensor table, int[] columns, Tensor out) {
-    try (MemoryWorkspace scratch = Scratch.open()) {
-      INDArray picked =
-          Nd4j.createUninitialized(type, new long[] {columns.length, table.rows()}, 'c');
-      out.matrix()
-          .transpose()
-          .assign(Nd4j.pullRows(table.matrix().transpose(), picked, 1, columns));
-    }
-  }
-
-  @Override
-  public void scatter(Tensor error, int[] columns, Tensor table) {
-    zero(table);
-    try (MemoryWorkspace scratch = Scratch.open()) {
-      Nd4j.scatterUpdate(
-          ScatterUpdate.UpdateOp.ADD,
-          table.matrix().transpose(),
-          Nd4j.createFromArray(columns),
-          error.matrix().transpose().dup('c'),
-          1);
-    }
   }
 
   @Override

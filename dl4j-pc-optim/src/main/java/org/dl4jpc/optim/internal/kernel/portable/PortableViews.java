@@ -25,7 +25,7 @@ final class PortableViews {
     if (source.equalShapes(target)) {
       target.assign(source);
     } else {
-      // The op that broadcasts also waits for the device.
+      // Only the custom op broadcasts.
       new NativeOp("assign", target, source).into(target);
     }
   }

@@ -2,9 +2,11 @@ package org.dl4jpc.optim.internal.predictor.loss;
 
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.step.Masks;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** Without class weights, DL4J takes the labels of each example to sum to 1. */
@@ -26,8 +28,10 @@ final class CrossEntropy implements Loss {
     importance.aim(mask, logits);
     importance.weigh(labels, labels);
     if (importance.classWeights != null) {
-      double[] sums = labels.matrix().sum(0).toDoubleVector();
-      Masks.spread(sums, 1, totals.resizeLike(logits), importance.spares);
+      try (MemoryWorkspace scratch = Scratch.open()) {
+        INDArray sums = labels.matrix().sum(0).reshape(labels.columns(), 1);
+        Masks.spread(sums, totals.resizeLike(logits), importance.spares);
+      }
     }
   }
 

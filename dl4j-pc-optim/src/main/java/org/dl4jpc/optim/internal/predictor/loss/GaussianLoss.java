@@ -2,7 +2,6 @@ package org.dl4jpc.optim.internal.predictor.loss;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.Arrays;
 import org.deeplearning4j.nn.api.Layer;
 import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.internal.gaussian.Gaussian;
@@ -11,13 +10,14 @@ import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.QuadraticForm;
-import org.dl4jpc.optim.internal.predictor.step.Masks;
 import org.dl4jpc.optim.internal.predictor.step.Spares;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.ops.transforms.Transforms;
 
 /** ½ εᵀΠε − ½ ln det Π. A mask scales Π, and where it is zero the unit is left out. */
 final class GaussianLoss extends OfEachOutput {
@@ -60,14 +60,11 @@ final class GaussianLoss extends OfEachOutput {
 
   @Override
   public void renew() {
-    double[] scales = mask == null ? new double[] {1} : Masks.valuesOf(mask);
     double fixed = isFixed() ? precision.value() : 1;
-    double logarithms =
-        Arrays.stream(scales)
-            .filter(scale -> scale > 0)
-            .map(scale -> Math.log(scale * fixed))
-            .sum();
-    constant = -logarithms / 2 * units * examples / scales.length;
+    INDArray scales = mask;
+    double meanLogarithm =
+        scales == null ? Math.log(fixed) : kernels.askAside(() -> meanLogarithm(scales, fixed));
+    constant = -meanLogarithm / 2 * units * examples;
     if (!isFixed()) {
       kernels.aside(
           () -> {
@@ -79,6 +76,16 @@ final class GaussianLoss extends OfEachOutput {
                       : gaussian.logDeterminants(counted()).sumNumber().doubleValue() / 2;
             }
           });
+    }
+  }
+
+  /** Of the scaled precisions, where one that is left out counts as 1. */
+  private static double meanLogarithm(INDArray scales, double fixed) {
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      INDArray counted = scales.gt(0).castTo(DataType.DOUBLE);
+      INDArray precisions =
+          scales.castTo(DataType.DOUBLE).mul(fixed).muli(counted).addi(counted.rsub(1));
+      return Transforms.log(precisions, false).meanNumber().doubleValue();
     }
   }
 

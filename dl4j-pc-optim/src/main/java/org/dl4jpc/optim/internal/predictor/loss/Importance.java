@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.predictor.loss;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.View;
 import org.dl4jpc.optim.internal.predictor.step.Masks;
 import org.dl4jpc.optim.internal.predictor.step.Spares;
 import org.jspecify.annotations.Nullable;
@@ -27,12 +28,8 @@ final class Importance {
 
   void aim(@Nullable INDArray mask, Tensor logits) {
     uniform = mask == null && classWeights == null;
-    if (!uniform) {
-      Masks.spread(
-          mask == null ? new double[] {1} : Masks.valuesOf(mask),
-          1,
-          factors.resizeLike(logits),
-          spares);
+    if (mask != null) {
+      Masks.spread(mask, factors.resizeLike(logits), spares);
     }
     if (classWeights != null) {
       if (classWeights.length() != logits.rows()) {
@@ -41,7 +38,12 @@ final class Importance {
                 .formatted(classWeights.length(), logits.rows()));
       }
       kernels.load(classWeights, byClass);
-      kernels.scaleRows(factors, byClass, null, factors);
+      if (mask == null) {
+        View target = factors.resizeLike(logits).asMatrix();
+        kernels.copy(byClass.as(logits.rows(), 1).broadcastTo(target), target);
+      } else {
+        kernels.scaleRows(factors, byClass, null, factors);
+      }
     }
   }
 

@@ -36,12 +36,12 @@ public final class Attention implements Step {
     INDArray mask = masks.get();
     if (shape.length != 3
         || (learns() && shape[1] != projections.get(SelfAttention.QUERY).columns())
-        || (mask != null && Masks.binary(mask, shape[0], shape[2]) == null)) {
+        || (mask != null && !Masks.isBinary(mask, shape[0], shape[2]))) {
       return null;
     }
     masked = mask != null;
     if (mask != null) {
-      spares.kernels().load(mask, present);
+      spares.kernels().load(mask.castTo(spares.kernels().type()), present);
     }
     return learns() ? Shapes.with(shape, 1, projections.get(SelfAttention.OUT).columns()) : shape;
   }

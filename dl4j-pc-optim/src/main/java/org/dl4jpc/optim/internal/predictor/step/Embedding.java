@@ -1,6 +1,8 @@
 package org.dl4jpc.optim.internal.predictor.step;
 
+import java.util.OptionalLong;
 import org.deeplearning4j.exception.DL4JInvalidInputException;
+import org.dl4jpc.optim.internal.kernel.Indices;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Pass;
@@ -11,15 +13,16 @@ public final class Embedding implements Step {
   private final Weights table;
   private final boolean series;
   private final Kernels kernels;
+  private final Indices indices;
   private long[] from = {};
   private long[] to = {};
-  private int[] indices = {};
 
   /** Without series, each example has one index. */
   public Embedding(Weights table, boolean series, Kernels kernels) {
     this.table = table;
     this.series = series;
     this.kernels = kernels;
+    indices = kernels.indices();
   }
 
   @Override
@@ -36,17 +39,13 @@ public final class Embedding implements Step {
 
   @Override
   public void forward(Tensor x, Tensor out) {
-    double[] given = Masks.valuesOf(x.exact().orElseGet(x::logical));
-    indices = new int[given.length];
-    for (int i = 0; i < given.length; i++) {
-      indices[i] = (int) given[i];
-      if (indices[i] < 0 || indices[i] >= table.columns()) {
-        throw new DL4JInvalidInputException(
-            "Invalid index for embedding layer: got index %d, but indices must be 0 to nIn-1 inclusive (0 to %d)"
-                .formatted(indices[i], table.columns() - 1));
-      }
+    OptionalLong outside = indices.load(x, table.columns());
+    if (outside.isPresent()) {
+      throw new DL4JInvalidInputException(
+          "Invalid index for embedding layer: got index %d, but indices must be 0 to nIn-1 inclusive (0 to %d)"
+              .formatted(outside.getAsLong(), table.columns() - 1));
     }
-    kernels.gather(table.values(), indices, out.resize(to));
+    indices.gather(table.values(), out.resize(to));
   }
 
   @Override
@@ -61,6 +60,6 @@ public final class Embedding implements Step {
 
   @Override
   public void learn(Tensor error, boolean sent) {
-    kernels.scatter(error, indices, table.gradient());
+    indices.scatter(error, table.gradient());
   }
 }

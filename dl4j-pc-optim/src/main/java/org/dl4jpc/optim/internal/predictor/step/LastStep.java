@@ -2,50 +2,86 @@ package org.dl4jpc.optim.internal.predictor.step;
 
 import java.util.Arrays;
 import java.util.function.Supplier;
+import java.util.stream.LongStream;
+import org.dl4jpc.optim.internal.kernel.Indices;
 import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.View;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
 
 /** Takes from each series its last time that is not masked. */
 public final class LastStep implements Step {
   private final Supplier<@Nullable INDArray> masks;
+  private final Spares spares;
   private final Kernels kernels;
+  private final Indices columns;
   private long[] from = {};
-  private int[] columns = {};
+  private boolean masked;
 
-  public LastStep(Supplier<@Nullable INDArray> masks, Kernels kernels) {
+  public LastStep(Supplier<@Nullable INDArray> masks, Spares spares) {
     this.masks = masks;
-    this.kernels = kernels;
+    this.spares = spares;
+    kernels = spares.kernels();
+    columns = kernels.indices();
   }
 
   @Override
   public long @Nullable [] fit(long[] shape, Pass pass) {
-    if (shape.length != 3) {
-      return null;
-    }
-    from = shape;
     INDArray mask = masks.get();
-    double[] present = mask == null ? null : Masks.binary(mask, shape[0], shape[2]);
-    columns = new int[(int) shape[0]];
-    for (int example = 0; example < columns.length; example++) {
-      int column = ((int) shape[2] - 1) * columns.length + example;
-      while (mask != null && column >= 0 && (present == null || present[column] == 0)) {
-        column -= columns.length;
-      }
-      columns[example] = column;
+    from = shape;
+    masked = mask != null;
+    boolean fits =
+        shape.length == 3
+            && (mask == null || (Masks.isBinary(mask, shape[0], shape[2]) && findColumns(mask)));
+    return fits ? Arrays.copyOf(shape, 2) : null;
+  }
+
+  /** False if some example has no time at all, which gives it a negative column. */
+  private boolean findColumns(INDArray mask) {
+    long examples = mask.size(0);
+    Tensor found = spares.take();
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      INDArray counted = mask.castTo(DataType.DOUBLE).mul(upTo(mask.size(1)).addi(1).transpose());
+      kernels.load(counted.max(true, 1).subi(1).muli(examples).addi(upTo(examples)), found);
+      return columns.load(found, Shapes.columns(from)).isEmpty();
+    } finally {
+      spares.give(found);
     }
-    return Arrays.stream(columns).allMatch(column -> column >= 0) ? Arrays.copyOf(shape, 2) : null;
+  }
+
+  private static INDArray upTo(long count) {
+    return Nd4j.createFromArray(LongStream.range(0, count).asDoubleStream().toArray())
+        .reshape(count, 1);
   }
 
   @Override
   public void forward(Tensor x, Tensor out) {
-    kernels.gather(x, columns, out.resize(from[0], from[1]));
+    out.resize(from[0], from[1]);
+    if (masked) {
+      columns.gather(x, out);
+    } else {
+      kernels.copy(lastTime(x), out.asLogical());
+    }
   }
 
   @Override
   public void back(Tensor error, Tensor out) {
-    kernels.scatter(error, columns, out.resize(from));
+    out.resize(from);
+    if (masked) {
+      columns.scatter(error, out);
+    } else {
+      kernels.zero(out);
+      kernels.copy(error.asLogical(), lastTime(out));
+    }
+  }
+
+  private static View lastTime(Tensor series) {
+    return series.asLogical().at(2, series.size(2) - 1);
   }
 }

@@ -5,46 +5,61 @@ import java.util.stream.IntStream;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
-import org.jspecify.annotations.Nullable;
+import org.dl4jpc.optim.internal.kernel.View;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
-/** Reads DL4J's masks on the host, where they come from, and spreads them over tensors. */
+/**
+ * Checks DL4J's masks and spreads them over tensors. Each check reads one number from the device.
+ */
 public final class Masks {
   private Masks() {}
 
-  /** With the examples last. */
-  public static double[] valuesOf(INDArray mask) {
-    if (mask.isVector()
-        && mask.dataType().isFPType()
-        && mask.data().length() == mask.length()
-        && !mask.isView()) {
-      return mask.data().asDouble();
+  /** Whether it has a shape, and only zeros and ones. Some layers apply other masks twice. */
+  public static boolean isBinary(INDArray mask, long... shape) {
+    if (!Arrays.equals(mask.shape(), shape)) {
+      return false;
     }
-    int[] examplesLast =
-        IntStream.range(0, mask.rank()).map(axis -> (axis + 1) % mask.rank()).toArray();
     try (MemoryWorkspace scratch = Scratch.open()) {
-      return mask.castTo(DataType.DOUBLE).permute(examplesLast).dup('c').data().asDouble();
+      INDArray values = numbers(mask);
+      return values.mul(values).subi(values).norm1Number().doubleValue() == 0;
     }
   }
 
-  /** Null unless it has a shape, and only zeros and ones. Some layers apply others twice. */
-  public static double @Nullable [] binary(INDArray mask, long... shape) {
-    double[] values = Arrays.equals(mask.shape(), shape) ? valuesOf(mask) : null;
-    return values != null && Arrays.stream(values).allMatch(value -> value == 0 || value == 1)
-        ? values
-        : null;
+  /** Whether a binary mask leaves something of each example. */
+  public static boolean keepsEveryExample(INDArray mask) {
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      return countByExample(mask).minNumber().doubleValue() > 0;
+    }
   }
 
-  /** Fills a tensor that has its shape: its axes are groups, copies, and the values of a group. */
-  public static void spread(double[] values, int groups, Tensor out, Spares spares) {
+  /** The sum for each example, in the mask's rank. */
+  public static INDArray countByExample(INDArray mask) {
+    return numbers(mask).sum(true, IntStream.range(1, mask.rank()).toArray());
+  }
+
+  private static INDArray numbers(INDArray mask) {
+    return mask.dataType() == DataType.DOUBLE ? mask : mask.castTo(DataType.FLOAT);
+  }
+
+  /** A mask of examples by times, in the rank of a series with the features first. */
+  public static INDArray overSeries(INDArray mask) {
+    return mask.reshape('c', mask.size(0), 1, mask.size(1));
+  }
+
+  /**
+   * Fills a tensor that has its shape by broadcasting. The factors have its rank or, like DL4J's
+   * label masks, a row for each of its columns.
+   */
+  public static void spread(INDArray factors, Tensor out, Spares spares) {
     Kernels kernels = spares.kernels();
     Tensor given = spares.take();
-    kernels.fill(Arrays.stream(values).iterator()::nextDouble, given.resize(values.length));
-    int copies = out.length() / values.length;
-    int width = values.length / groups;
-    kernels.copy(given.as(groups, width).repeat(1, copies), out.as(groups, copies, width));
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      kernels.load(factors.castTo(kernels.type()), given);
+    }
+    View target = factors.rank() == 2 ? out.asMatrix().transpose() : out.asLogical();
+    kernels.copy(given.asLogical().broadcastTo(target), target);
     spares.give(given);
   }
 }

@@ -80,14 +80,14 @@ public final class Recurrence implements Step {
                 .allMatch(state -> Arrays.equals(state.shape(), new long[] {shape[0], units}));
     INDArray given = layer.getMaskArray();
     masked = given != null;
-    double[] present = fits && given != null ? Masks.binary(given, shape[0], shape[2]) : null;
-    if (present != null) {
-      mask.resize((int) shape[2], units, (int) shape[0]);
-      Masks.spread(present, mask.times(), mask.all(), spares);
+    if (!fits || (given != null && !Masks.isBinary(given, shape[0], shape[2]))) {
+      return null;
     }
-    return fits && masked == (present != null)
-        ? Shapes.with(shape, 1, (long) passage.shown(cell) * units)
-        : null;
+    if (given != null) {
+      mask.resize((int) shape[2], units, (int) shape[0]);
+      Masks.spread(given.reshape('c', shape[0], shape[2], 1), mask.all(), spares);
+    }
+    return Shapes.with(shape, 1, (long) passage.shown(cell) * units);
   }
 
   @Override

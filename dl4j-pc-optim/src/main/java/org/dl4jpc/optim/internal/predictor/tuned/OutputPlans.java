@@ -28,7 +28,6 @@ import org.dl4jpc.optim.internal.predictor.step.Negation;
 import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
 import org.dl4jpc.optim.internal.predictor.step.SelfPrediction;
 import org.dl4jpc.optim.internal.predictor.step.Softmax;
-import org.dl4jpc.optim.internal.predictor.step.Weighing;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.util.ArrayUtil;
 import org.nd4j.linalg.activations.IActivation;
@@ -125,16 +124,13 @@ final class OutputPlans {
     } else {
       return null;
     }
-    Weighing masking =
-        new Weighing(
-            shape -> {
-              INDArray mask = layer.getMaskArray();
-              return mask == null || layer instanceof PcAware
-                  ? Weighing.NONE
-                  : Masks.binary(mask, ArrayUtil.prodLong(shape) / shape[1], 1);
-            },
-            false,
-            logits.spares);
-    return logits.then(masking).channelsBack(Layers.hasFeaturesLast(layer));
+    if (!(layer instanceof PcAware)) {
+      logits.masked(
+          layer,
+          (mask, shape) -> Masks.isBinary(mask, ArrayUtil.prodLong(shape) / shape[1], 1),
+          (mask, shape) -> mask,
+          false);
+    }
+    return logits.channelsBack(Layers.hasFeaturesLast(layer));
   }
 }

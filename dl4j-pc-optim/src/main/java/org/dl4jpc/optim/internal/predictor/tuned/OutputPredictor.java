@@ -3,11 +3,11 @@ package org.dl4jpc.optim.internal.predictor.tuned;
 import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
-import java.util.stream.IntStream;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.dl4jpc.layers.internal.gaussian.SelfPredictionRuntime;
+import org.dl4jpc.optim.internal.kernel.Indices;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -23,7 +23,6 @@ import org.dl4jpc.optim.internal.predictor.step.Softmax;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.util.ArrayUtil;
 import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.lossfunctions.impl.LossSparseMCXENT;
 
 /** The tuned predictor of an output layer: a plan as far as the logits, and a {@link Loss}. */
@@ -42,6 +41,7 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
   private final boolean labelled;
   private final Tensor logits;
   private final Tensor labels;
+  private final Indices classes;
   private final Tensor error;
   private final Scalar loss;
   private final Scalar firstLoss;
@@ -62,6 +62,7 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
     labelled = !(layer instanceof SelfPredictionRuntime);
     logits = kernels.tensor();
     labels = kernels.tensor();
+    classes = kernels.indices();
     error = kernels.tensor();
     loss = kernels.scalar();
     firstLoss = kernels.scalar();
@@ -92,9 +93,13 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
     long[] expected = shape.clone();
     expected[1] = sparse ? 1 : shape[1];
     return Arrays.equals(featuresFirst(given).shape(), expected)
-        && (!sparse
-            || Arrays.stream(Masks.valuesOf(given))
-                .allMatch(label -> label >= 0 && label < shape[1]));
+        && (!sparse || loadClasses(given, (int) shape[1]));
+  }
+
+  /** False if a label is no class. */
+  private boolean loadClasses(INDArray given, int count) {
+    kernels.load(featuresFirst(given), labels);
+    return classes.load(labels, count).isEmpty();
   }
 
   /**
@@ -105,8 +110,8 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
     INDArray mask = layer.getMaskArray();
 
     return mask == null
-        || (rows > 1 && Masks.binary(mask, columns, 1) != null)
-        || (goesByOutput() && Masks.binary(mask, columns, rows) != null);
+        || (rows > 1 && Masks.isBinary(mask, columns, 1))
+        || (goesByOutput() && Masks.isBinary(mask, columns, rows));
   }
 
   private boolean acceptsWeights(long[] shape) {
@@ -150,9 +155,11 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
   private void aim() {
     aimed = true;
     loaded = target.labels();
-    if (labelled) {
-      INDArray given = requireNonNull(loaded);
-      kernels.load(sparse ? oneHot(given) : featuresFirst(given), labels);
+    if (sparse) {
+      // Only nudging changes the labels within a minibatch, and it refuses sparse ones.
+      classes.oneHot(labels.resizeLike(logits));
+    } else if (labelled) {
+      kernels.load(featuresFirst(requireNonNull(loaded)), labels);
     } else {
       kernels.zero(labels.resizeLike(logits));
     }
@@ -160,16 +167,6 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
     INDArray weights = target.weights();
     function.aim(
         labels, weights == null ? mask : mask == null ? weights : mask.mul(weights), logits);
-  }
-
-  private INDArray oneHot(INDArray classes) {
-    int[] indices =
-        Arrays.stream(Masks.valuesOf(featuresFirst(classes)))
-            .mapToInt(label -> (int) label)
-            .toArray();
-    INDArray rows = Nd4j.create(kernels.type(), indices.length, logits.rows());
-    IntStream.range(0, indices.length).forEach(i -> rows.putScalar(i, indices[i], 1));
-    return rows;
   }
 
   @Override

@@ -19,6 +19,7 @@ import org.dl4jpc.optim.internal.predictor.step.Bias;
 import org.dl4jpc.optim.internal.predictor.step.Chain;
 import org.dl4jpc.optim.internal.predictor.step.Guard;
 import org.dl4jpc.optim.internal.predictor.step.InputDropout;
+import org.dl4jpc.optim.internal.predictor.step.Masks;
 import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
 import org.dl4jpc.optim.internal.predictor.step.Rearrange;
 import org.dl4jpc.optim.internal.predictor.step.Reshape;
@@ -74,9 +75,36 @@ final class Plan {
     return onlyIf((shape, pass) -> layer.getMaskArray() == null);
   }
 
+  /** Applies the layer's mask, of its examples or of a series' times. */
   @CanIgnoreReturnValue
   Plan masked(Layer layer) {
-    return then(Weighing.byMaskOf(layer, spares));
+    return masked(
+        layer,
+        (mask, shape) ->
+            shape.length <= 3 && Masks.isBinary(mask, shape[0], shape.length == 3 ? shape[2] : 1),
+        (mask, shape) -> shape.length == 3 ? Masks.overSeries(mask) : mask,
+        false);
+  }
+
+  /**
+   * Applies the factors that follow from the layer's mask, and declines a mask that does not fit.
+   */
+  @CanIgnoreReturnValue
+  Plan masked(
+      Layer layer,
+      BiPredicate<INDArray, long[]> fits,
+      BiFunction<INDArray, long[], INDArray> factors,
+      boolean sinksZeros) {
+    return onlyIf(
+            (shape, pass) -> layer.getMaskArray() == null || fits.test(layer.getMaskArray(), shape))
+        .then(
+            new Weighing(
+                shape ->
+                    layer.getMaskArray() == null
+                        ? null
+                        : factors.apply(layer.getMaskArray(), shape),
+                sinksZeros,
+                spares));
   }
 
   @CanIgnoreReturnValue

@@ -3,9 +3,7 @@ package org.dl4jpc.optim.internal.predictor.tuned;
 import static org.dl4jpc.optim.internal.predictor.step.InputDropout.Manner.FORWARD_ONLY;
 
 import java.util.Arrays;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
-import org.apache.commons.lang3.ArrayUtils;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
@@ -30,8 +28,10 @@ import org.dl4jpc.optim.internal.predictor.step.Rearrange;
 import org.dl4jpc.optim.internal.predictor.step.Sliding;
 import org.dl4jpc.optim.internal.predictor.step.Weighing;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.common.util.ArrayUtil;
 import org.nd4j.linalg.activations.impl.ActivationIdentity;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
 
 /** The plans of pooling, upsampling, padding and cropping. */
 final class PoolingPlans {
@@ -99,21 +99,20 @@ final class PoolingPlans {
     } else {
       Pool pool = Pool.sliding(sliding, Pool.Kind.AVERAGE, plan.kernels);
       plan.then(pool)
-          .then(
-              new Weighing(
-                  shape -> leavingOutPadding(pool.window(), shape[0]), false, plan.spares));
+          .then(new Weighing(shape -> leavingOutPadding(pool.window(), shape), false, plan.spares));
     }
     return max || conf.getPoolingType() == PoolingType.AVG ? plan.channelsBack(last) : null;
   }
 
-  private static double[] leavingOutPadding(Window window, long examples) {
-    return window.tapsInside().allMatch(taps -> taps == window.taps())
-        ? Weighing.NONE
-        : window
-            .tapsInside()
-            .asDoubleStream()
-            .flatMap(taps -> DoubleStream.generate(() -> window.taps() / taps).limit(examples))
-            .toArray();
+  private static @Nullable INDArray leavingOutPadding(Window window, long[] shape) {
+    if (window.tapsInside().allMatch(taps -> taps == window.taps())) {
+      return null;
+    }
+    long[] byPixel = shape.clone();
+    Arrays.fill(byPixel, 0, 2, 1);
+    return Nd4j.createFromArray(
+            window.tapsInside().mapToDouble(taps -> (double) window.taps() / taps).toArray())
+        .reshape('c', byPixel);
   }
 
   private static Plan upsampling(Plan plan, Layer layer, int[] size, boolean last) {
@@ -151,11 +150,12 @@ final class PoolingPlans {
         .onlyIf(
             (shape, pass) -> !last || (layer.getMaskArray() == null && conf.isCollapseDimensions()))
         .channelsFirst(last)
-        .then(
-            new Weighing(
-                shape -> positionWeights(layer.getMaskArray(), shape, type == PoolingType.AVG),
-                type == PoolingType.MAX,
-                plan.spares))
+        .masked(
+            layer,
+            PoolingPlans::masksPositions,
+            (mask, shape) ->
+                positionWeights(mask.castTo(plan.kernels.type()), shape, type == PoolingType.AVG),
+            type == PoolingType.MAX)
         .then(
             new Nonlinearity(
                 norm ? new Power(conf.getPnorm()) : new ActivationIdentity(), null, plan.kernels))
@@ -175,37 +175,24 @@ final class PoolingPlans {
         : plan;
   }
 
-  /** An image's mask may leave out either axis. An average divides by the ones that it holds. */
-  private static double @Nullable [] positionWeights(
-      @Nullable INDArray mask, long[] shape, boolean average) {
-    if (mask == null) {
-      return Weighing.NONE;
-    }
-    int examples = (int) shape[0];
-    boolean image = shape.length == 4 && mask.rank() == 4;
-    int height = image && mask.size(2) == 1 ? 1 : (int) shape[2];
-    int width = image && mask.size(3) > 1 ? (int) shape[3] : 1;
-    double[] present =
-        image
-            ? Masks.binary(mask, examples, 1, height, width)
-            : shape.length == 3 ? Masks.binary(mask, examples, height) : null;
-    if (present == null) {
-      return null;
-    }
-    double[] counts = new double[examples];
-    IntStream.range(0, present.length).forEach(i -> counts[i % examples] += present[i]);
-    int across = image ? (int) shape[3] : 1;
-    int positions = (int) shape[2] * across;
-    return ArrayUtils.contains(counts, 0)
-        ? null
-        : IntStream.range(0, positions * examples)
-            .mapToDouble(
-                i -> {
-                  int position = i / examples;
-                  int inMask = position / across % height * width + position % across % width;
-                  return present[inMask * examples + i % examples]
-                      * (average ? positions / counts[i % examples] : 1);
-                })
-            .toArray();
+  /** An image's mask may leave out either axis. */
+  private static boolean masksPositions(INDArray mask, long[] shape) {
+    boolean binary =
+        shape.length == 4 && mask.rank() == 4
+            ? Masks.isBinary(
+                mask,
+                shape[0],
+                1,
+                mask.size(2) == 1 ? 1 : shape[2],
+                mask.size(3) == 1 ? 1 : shape[3])
+            : shape.length == 3 && Masks.isBinary(mask, shape[0], shape[2]);
+    return binary && Masks.keepsEveryExample(mask);
+  }
+
+  /** An average divides by the ones that the mask holds. */
+  private static INDArray positionWeights(INDArray mask, long[] shape, boolean average) {
+    INDArray present = shape.length == 3 ? Masks.overSeries(mask) : mask;
+    long positions = ArrayUtil.prodLong(shape) / shape[0] / shape[1];
+    return average ? present.mul(Masks.countByExample(present).rdivi(positions)) : present;
   }
 }

@@ -180,7 +180,7 @@ final class SeriesPlans {
     return inside
         .onlyIf((shape, pass) -> !pass.storedState())
         .channelsFirst(Layers.hasFeaturesLast(series))
-        .then(new LastStep(series::getMaskArray, inside.kernels))
+        .then(new LastStep(series::getMaskArray, inside.spares))
         .ordered((input, result) -> series.getMaskArray() == null ? 'f' : 'c');
   }
 

@@ -152,7 +152,7 @@ public final class TunedPredictors {
       Step last =
           new LastStep(
               () -> graph.getInputMaskArrays() == null ? null : graph.getInputMaskArrays()[input],
-              spares.kernels());
+              spares);
       return new PlanPredictor(new Plan(spares).then(last));
     }
     return null;
