@@ -80,6 +80,7 @@ final class Memory {
   FloatBuffer floats() {
     FloatBuffer known = floats;
     if (known == null) {
+      TensorTooLargeException.checkBorrowed(length, Tensor.LONGEST_BUFFER);
       known = new Cursor().at(address()).capacity(length).limit(length).asBuffer();
       floats = known;
     }

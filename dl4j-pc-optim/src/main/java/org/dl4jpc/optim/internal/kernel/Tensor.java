@@ -21,6 +21,11 @@ import org.nd4j.linalg.factory.Nd4j;
  * need no transposed copies, flattening is free, and inner loops run over whole rows.
  */
 public final class Tensor {
+  /**
+   * The most floats that the host can read through {@link #floats}: a Java buffer ends at 2 GiB.
+   */
+  public static final int LONGEST_BUFFER = Integer.MAX_VALUE / Float.BYTES;
+
   private final DataType type;
   private final int longest;
   private final boolean aligned;
@@ -56,6 +61,7 @@ public final class Tensor {
 
   /** Reads a contiguous parameter or gradient view as a row-major matrix, without a copy. */
   public static Tensor over(INDArray view, long rows) {
+    TensorTooLargeException.checkBorrowed(view.length(), Integer.MAX_VALUE);
 
     return new Tensor(
         view.dataType(), new Memory(view), 0, new long[] {view.length() / rows, rows});
@@ -71,10 +77,8 @@ public final class Tensor {
   public Tensor resize(long... newShape) {
     exact = null;
     if (!Arrays.equals(shape, newShape)) {
+      TensorTooLargeException.check(newShape, longest);
       long elements = ArrayUtil.prodLong(newShape);
-      if (elements > longest) {
-        throw new TensorTooLargeException(newShape, longest);
-      }
       if (memory == null || memory.length < elements) {
         memory = Memory.allocate(type, elements, aligned);
       }

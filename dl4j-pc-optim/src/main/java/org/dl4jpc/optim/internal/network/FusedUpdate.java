@@ -80,7 +80,7 @@ final class FusedUpdate {
         || (stock.getClass() != MultiLayerUpdater.class
             && stock.getClass() != ComputationGraphUpdater.class)
         || stock.getNetwork() != network
-        || 2 * network.numParams() > Integer.MAX_VALUE / Float.BYTES) {
+        || 2 * network.numParams() > Tensor.LONGEST_BUFFER) {
       return Optional.empty();
     }
     IdentityHashMap<Trainable, List<Parameter>> byOwner = new IdentityHashMap<>();

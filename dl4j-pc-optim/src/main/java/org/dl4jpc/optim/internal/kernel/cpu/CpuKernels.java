@@ -28,8 +28,6 @@ import org.nd4j.linalg.factory.Nd4j;
 
 /** Kernels for floats in host memory: direct matrix products, and fused loops on every core. */
 public final class CpuKernels extends PortableKernels {
-  /** A Java buffer ends at 2 GiB. */
-  static final int LONGEST_BUFFER = Integer.MAX_VALUE / Float.BYTES;
 
   private final Gemm gemm;
   private final Tensor scratch = tensor();
@@ -46,7 +44,7 @@ public final class CpuKernels extends PortableKernels {
   }
 
   static Tensor emptyTensor() {
-    return new Tensor(DataType.FLOAT, LONGEST_BUFFER, true);
+    return new Tensor(DataType.FLOAT, Tensor.LONGEST_BUFFER, true);
   }
 
   @Override
@@ -73,7 +71,7 @@ public final class CpuKernels extends PortableKernels {
   static boolean isPlain(INDArray array) {
     return array.dataType() == DataType.FLOAT
         && array.rank() > 0
-        && array.length() <= LONGEST_BUFFER
+        && array.length() <= Tensor.LONGEST_BUFFER
         && hasNoGaps(array);
   }
 

@@ -1,6 +1,7 @@
 package org.dl4jpc.optim.internal.kernel.cpu;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.dl4jpc.optim.testing.Batches.noise;
@@ -12,9 +13,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.ServiceConfigurationError;
 import org.dl4jpc.optim.internal.graph.KernelChoice;
+import org.dl4jpc.optim.internal.kernel.Indices;
 import org.dl4jpc.optim.internal.kernel.KernelContract;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.TensorTooLargeException;
 import org.dl4jpc.optim.internal.kernel.Window;
 import org.dl4jpc.optim.internal.kernel.portable.PortableKernels;
 import org.junit.jupiter.api.Test;
@@ -44,6 +47,19 @@ class CpuKernelsTest extends KernelContract {
     assertThat(KernelChoice.forType(DataType.FLOAT)).isInstanceOf(CpuKernels.class);
     assertThat(onPortableKernels(() -> KernelChoice.forType(DataType.FLOAT)))
         .isExactlyInstanceOf(PortableKernels.class);
+  }
+
+  /** The table repeats one number, and so takes no memory. */
+  @Test
+  void aBorrowedArrayPastTheLimitIsRefusedWithItsRemedy() {
+    INDArray huge =
+        Nd4j.create(Nd4j.ones(1).data(), new long[] {550_000_000}, new long[] {0}, 0, 'c');
+    Indices indices = kernels.indices();
+    indices.load(tensor(Nd4j.zeros(1)), 1);
+
+    assertThatThrownBy(() -> indices.gather(Tensor.over(huge, 1), kernels.tensor().resize(1, 1)))
+        .isInstanceOf(TensorTooLargeException.class)
+        .hasMessageContainingAll("550,000,000", "layer smaller", "portableKernels");
   }
 
   @Test
