@@ -4,9 +4,4 @@ package org.dl4jpc.optim.internal.kernel;
 public interface FilterLayout {
   /** Shows them by filter, channel and tap or, for a depthwise one, by channel, filter and tap. */
   View of(Tensor weights);
-
-  /** A row for each filter. */
-  static FilterLayout rowsOver(Window window) {
-    return weights -> weights.as(weights.rows(), weights.columns() / window.taps(), window.taps());
-  }
 }

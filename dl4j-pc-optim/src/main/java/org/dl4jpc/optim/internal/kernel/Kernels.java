@@ -129,9 +129,7 @@ public interface Kernels {
   void adamDirection(double a, Tensor mean, double b, Tensor square, double epsilon, Tensor out);
 
   /** For weights with a row for each filter. */
-  default Convolver convolver(Window window) {
-    return convolver(window, FilterLayout.rowsOver(window));
-  }
+  Convolver convolver(Window window);
 
   Convolver convolver(Window window, FilterLayout layout);
 

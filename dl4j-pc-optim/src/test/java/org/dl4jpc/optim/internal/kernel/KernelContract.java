@@ -397,8 +397,9 @@ public abstract class KernelContract {
     return out;
   }
 
-  @Test
-  void convolvesWithStridePaddingAndDilation() {
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void convolvesWithStridePaddingAndDilation(boolean withLayout) {
     INDArray images = noise(1, 2, 2, 6, 5);
     INDArray weights = noise(2, 12, 3);
     INDArray error = noise(3, 2, 3, 3, 5);
@@ -414,7 +415,10 @@ public abstract class KernelContract {
                                     * under(images, at[0], k / 6, at[2], at[3], 0)[k % 6])
                         .sum());
     DoubleSupplier probe = () -> convolved.get().mul(error).sumNumber().doubleValue();
-    Convolver convolver = kernels.convolver(WINDOW);
+    Convolver convolver =
+        withLayout
+            ? kernels.convolver(WINDOW, each -> each.as(3, 2, 6))
+            : kernels.convolver(WINDOW);
     Tensor out = kernels.tensor();
     convolver.sendBack(tensor(weights), tensor(error), out);
     assertHolds(out, finiteDifferences(images, probe));

@@ -344,13 +344,18 @@ public class PortableKernels implements Kernels {
   }
 
   @Override
+  public Convolver convolver(Window window) {
+    return new UnfoldingConvolver(this, window);
+  }
+
+  @Override
   public Convolver convolver(Window window, FilterLayout layout) {
-    return new PortableConvolver(window, layout, false);
+    return new WholeLayerConvolver(window, layout, false);
   }
 
   @Override
   public Convolver depthwiseConvolver(Window window, FilterLayout layout, int filtersPerChannel) {
-    return new PortableConvolver(window, layout, true);
+    return new WholeLayerConvolver(window, layout, true);
   }
 
   @Override

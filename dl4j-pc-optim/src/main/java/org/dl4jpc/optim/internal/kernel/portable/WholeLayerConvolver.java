@@ -10,8 +10,11 @@ import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 
-/** Convolution by ND4J's whole-layer ops, which read and write the tensors where they are. */
-final class PortableConvolver implements Convolver {
+/**
+ * Convolution by ND4J's whole-layer ops, as in stock's 1D and depthwise layers. They read and write
+ * the tensors where they are.
+ */
+final class WholeLayerConvolver implements Convolver {
   private static final int CHANNELS_FIRST = 0;
   private static final int WEIGHTS_BY_FILTER_CHANNEL_TAP = 1;
 
@@ -19,7 +22,7 @@ final class PortableConvolver implements Convolver {
   private final FilterLayout layout;
   private final boolean depthwise;
 
-  PortableConvolver(Window window, FilterLayout layout, boolean depthwise) {
+  WholeLayerConvolver(Window window, FilterLayout layout, boolean depthwise) {
     this.window = window;
     this.layout = layout;
     this.depthwise = depthwise;
@@ -80,10 +83,16 @@ final class PortableConvolver implements Convolver {
   }
 
   private INDArray inputs(Tensor images) {
-    return window.inputs(images).permute(3, 0, 1, 2).array();
+    return examplesFirst(window.inputs(images));
   }
 
   private INDArray outputs(Tensor images) {
-    return window.outputs(images).permute(3, 0, 1, 2).array();
+    return examplesFirst(window.outputs(images));
+  }
+
+  /** A batch of series is also one image with a column for each, which saves the op its copies. */
+  private INDArray examplesFirst(View images) {
+    boolean series = window.horizontal().equals(new Window.Axis(1, 1, 1, 0, 1, 1));
+    return (series ? images.permute(2, 0, 1, 3) : images.permute(3, 0, 1, 2)).array();
   }
 }
