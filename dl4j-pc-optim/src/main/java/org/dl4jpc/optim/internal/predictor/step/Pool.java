@@ -16,18 +16,25 @@ public final class Pool extends Windowed<Pooler> {
     AVERAGE
   }
 
+  private final boolean collapses;
+
   private Pool(
-      Function<long[], Optional<Window>> windows, Kind kind, boolean transposed, Kernels kernels) {
+      Function<long[], Optional<Window>> windows,
+      Kind kind,
+      boolean transposed,
+      boolean collapses,
+      Kernels kernels) {
     super(windows, window -> pooler(window, kind, kernels), transposed);
+    this.collapses = collapses;
   }
 
   /** An average counts the padding. */
   public static Pool sliding(Sliding sliding, Kind kind, Kernels kernels) {
-    return new Pool(sliding::over, kind, false, kernels);
+    return new Pool(sliding::over, kind, false, false, kernels);
   }
 
-  /** Over all the positions, which it takes for one series. */
-  public static Pool whole(Kind kind, Kernels kernels) {
+  /** Over all the positions, which it takes for one series. Collapsing drops their axes. */
+  public static Pool whole(Kind kind, boolean collapses, Kernels kernels) {
     return new Pool(
         shape -> {
           int positions = Shapes.columns(shape) / (int) shape[0];
@@ -36,11 +43,12 @@ public final class Pool extends Windowed<Pooler> {
         },
         kind,
         false,
+        collapses,
         kernels);
   }
 
   public static Pool upsampling(int[] size, Kernels kernels) {
-    return new Pool(Sliding.tiling(size)::toward, Kind.SUM, true, kernels);
+    return new Pool(Sliding.tiling(size)::toward, Kind.SUM, true, false, kernels);
   }
 
   /** A window of nothing but padding is left to DL4J. */
@@ -56,6 +64,11 @@ public final class Pool extends Windowed<Pooler> {
   @Override
   long channelsFor(long channels) {
     return channels;
+  }
+
+  @Override
+  int rankFor(int rank) {
+    return collapses ? 2 : rank;
   }
 
   @Override

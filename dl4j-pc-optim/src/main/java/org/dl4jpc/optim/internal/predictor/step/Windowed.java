@@ -36,6 +36,11 @@ abstract class Windowed<K> implements Step {
   /** The channels of the result, or 0 if it cannot take so many. */
   abstract long channelsFor(long channels);
 
+  /** The rank of the result. */
+  int rankFor(int rank) {
+    return rank;
+  }
+
   abstract void slide(K fitted, Tensor images, Tensor out);
 
   abstract void slideBack(K fitted, Tensor outputs, Tensor images);
@@ -57,7 +62,7 @@ abstract class Windowed<K> implements Step {
             ? window.orElseThrow().inputShape((int) shape[0], channels)
             : window.orElseThrow().outputShape((int) shape[0], channels);
     from = shape;
-    to = Arrays.copyOf(images, shape.length);
+    to = Arrays.copyOf(images, rankFor(shape.length));
     Arrays.fill(to, Math.min(to.length, images.length), to.length, 1);
     return to;
   }

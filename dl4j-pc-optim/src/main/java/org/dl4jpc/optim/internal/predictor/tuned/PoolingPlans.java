@@ -164,15 +164,14 @@ final class PoolingPlans {
                 type == PoolingType.MAX
                     ? Pool.Kind.MAX
                     : type == PoolingType.AVG ? Pool.Kind.AVERAGE : Pool.Kind.SUM,
+                conf.isCollapseDimensions(),
                 plan.kernels))
         .then(
             new Nonlinearity(
                 norm ? new Power(1.0 / conf.getPnorm()) : new ActivationIdentity(),
                 null,
                 plan.kernels));
-    return conf.isCollapseDimensions()
-        ? plan.reshaped((shape, pass) -> Arrays.copyOf(shape, 2))
-        : plan;
+    return plan;
   }
 
   /** An image's mask may leave out either axis. */
