@@ -34,6 +34,7 @@ class ArchitectureTest {
               ".internal.predictor.step",
               ".internal.predictor.general",
               ".internal.predictor",
+              ".internal.kernel.check",
               ".internal.kernel.cpu",
               ".internal.kernel.portable",
               ".internal.kernel",

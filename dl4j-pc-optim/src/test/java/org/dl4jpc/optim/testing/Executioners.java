@@ -6,6 +6,7 @@ import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.util.function.Consumer;
 import org.apache.commons.lang3.reflect.FieldUtils;
+import org.nd4j.linalg.api.ops.CustomOp;
 import org.nd4j.linalg.api.ops.executioner.OpExecutioner;
 import org.nd4j.linalg.factory.Nd4j;
 
@@ -31,6 +32,17 @@ public final class Executioners {
     } finally {
       install(real);
     }
+  }
+
+  /** Runs the work on a backend where each op of one name gives twice its first result. */
+  public static void withBrokenOp(String name, Runnable work) {
+    observing(
+        op -> {
+          if (op instanceof CustomOp custom && custom.opName().equals(name)) {
+            custom.getOutputArgument(0).muli(2);
+          }
+        },
+        work);
   }
 
   public static void install(OpExecutioner executioner) {

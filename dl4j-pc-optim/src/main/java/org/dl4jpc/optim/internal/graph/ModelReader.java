@@ -273,7 +273,26 @@ public final class ModelReader {
   }
 
   private int add(Part part) {
-    parts.add(part);
+    parts.add(kernels.fault().map(fault -> untuned(part, fault)).orElse(part));
     return parts.size() - 1;
+  }
+
+  private static Part untuned(Part part, String fault) {
+    Predictors choice = part.predictors();
+    if (part.link() != null) {
+      throw part.refusal(
+          "needs the tuned kernels for timeNodes, but on this backend %s. Remove the setting"
+              .formatted(fault));
+    }
+    return choice == null
+        ? part
+        : new Part(
+            part.kind(),
+            part.name(),
+            part.key(),
+            part.inputs(),
+            part.owner(),
+            new Predictors(choice.general(), null),
+            part.target());
   }
 }

@@ -22,6 +22,11 @@ public interface Kernels {
 
   DataType type();
 
+  /** What is wrong with the backend, if only the general predictor may serve on it. */
+  default Optional<String> fault() {
+    return Optional.empty();
+  }
+
   /** An empty tensor, which takes its memory when it is first given a shape. */
   Tensor tensor();
 

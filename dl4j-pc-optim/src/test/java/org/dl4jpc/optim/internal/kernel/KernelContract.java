@@ -18,6 +18,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
+import org.dl4jpc.optim.internal.kernel.check.KernelCheck;
 import org.dl4jpc.optim.internal.kernel.portable.PortableKernels;
 import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.junit.jupiter.api.Test;
@@ -81,6 +82,12 @@ public abstract class KernelContract {
                 .flat()
                 .toFloatVector())
         .containsExactly(1, 4, 2, 5, 3, 6);
+  }
+
+  @Test
+  void passesTheChecksThatUsersRun() {
+    assertThat(KernelCheck.all())
+        .allSatisfy(check -> assertThat(check.failureOn(kernels)).as(check.name()).isEmpty());
   }
 
   @Test

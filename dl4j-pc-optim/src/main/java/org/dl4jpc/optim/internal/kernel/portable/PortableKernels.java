@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.kernel.portable;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.function.Supplier;
 import org.dl4jpc.optim.internal.kernel.Convolver;
@@ -44,9 +45,16 @@ public class PortableKernels implements Kernels {
   private final Ledger ledger = new Ledger();
   private final Tensor ones;
   private @Nullable Random generator;
+  private @Nullable String fault;
 
   public PortableKernels(DataType type) {
     this(type, () -> new Tensor(type, Integer.MAX_VALUE, false));
+  }
+
+  /** For a backend on which some kernel has failed its check. */
+  public PortableKernels(DataType type, String fault) {
+    this(type);
+    this.fault = fault;
   }
 
   protected PortableKernels(DataType type, Supplier<Tensor> emptyTensor) {
@@ -68,6 +76,11 @@ public class PortableKernels implements Kernels {
   @Override
   public DataType type() {
     return type;
+  }
+
+  @Override
+  public Optional<String> fault() {
+    return Optional.ofNullable(fault);
   }
 
   @Override
