@@ -64,7 +64,7 @@ public final class KernelChoice {
         .computeIfAbsent(
             kernels.name() + kernels.type() + basicOnly,
             unused ->
-                KernelCheck.all().stream()
+                KernelCheck.of(kernels).stream()
                     .filter(check -> check.basic() || !basicOnly)
                     .flatMap(
                         check ->

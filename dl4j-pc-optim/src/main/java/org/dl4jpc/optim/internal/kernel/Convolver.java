@@ -14,4 +14,11 @@ public interface Convolver {
     sendBack(weights, error, imageError);
     weightGradient(images, error, gradient);
   }
+
+  /** Convolves, and gives the gradient for an error at the result, as a transposed layer needs. */
+  default void convolveWithGradient(
+      Tensor weights, Tensor images, Tensor error, Tensor out, Tensor gradient) {
+    convolve(weights, images, out);
+    weightGradient(images, error, gradient);
+  }
 }

@@ -118,6 +118,8 @@ public interface Kernels {
       RowStatistics statistics,
       Tensor out);
 
+  ColumnStandardizer columnStandardizer();
+
   /** The softmax of each column. */
   void softmax(Tensor logits, Tensor out);
 

@@ -86,7 +86,7 @@ public abstract class KernelContract {
 
   @Test
   void passesTheChecksThatUsersRun() {
-    assertThat(KernelCheck.all())
+    assertThat(KernelCheck.of(kernels))
         .allSatisfy(check -> assertThat(check.failureOn(kernels)).as(check.name()).isEmpty());
   }
 

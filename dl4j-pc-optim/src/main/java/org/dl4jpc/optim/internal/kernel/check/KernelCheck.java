@@ -16,8 +16,13 @@ import org.nd4j.shade.guava.base.Throwables;
  * @param basic whether the rules and the general predictor need it, and not only tuned predictors
  */
 public record KernelCheck(String name, boolean basic, Consumer<Kernels> trial) {
-  public static List<KernelCheck> all() {
-    return Stream.of(ArithmeticChecks.all(), LayerChecks.all(), WindowChecks.all())
+  /** One for each kernel that they have. */
+  public static List<KernelCheck> of(Kernels kernels) {
+    return Stream.of(
+            ArithmeticChecks.all(),
+            LayerChecks.all(),
+            WindowChecks.all(),
+            kernels.updater().map(LayerChecks::ofUpdater).stream().toList())
         .flatMap(List::stream)
         .toList();
   }

@@ -13,6 +13,7 @@ import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.dl4jpc.optim.internal.kernel.ColumnStandardizer;
 import org.dl4jpc.optim.internal.kernel.FusedUpdater;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
 import org.dl4jpc.optim.internal.kernel.Scalar;
@@ -28,11 +29,11 @@ final class LayerChecks {
   static List<KernelCheck> all() {
     return List.of(
         KernelCheck.tuned("activations", LayerChecks::activations),
-        KernelCheck.tuned("normalisation", LayerChecks::normalisation),
+        KernelCheck.tuned("batch norm", LayerChecks::batchNorm),
+        KernelCheck.tuned("layer norm", LayerChecks::layerNorm),
         KernelCheck.tuned("softmax", LayerChecks::softmax),
         KernelCheck.tuned("cross-entropies", LayerChecks::entropies),
-        KernelCheck.tuned("self-attention", LayerChecks::attention),
-        KernelCheck.tuned("the update", LayerChecks::update));
+        KernelCheck.tuned("self-attention", LayerChecks::attention));
   }
 
   private static void activations(Fixture on) {
@@ -57,7 +58,7 @@ final class LayerChecks {
         });
   }
 
-  private static void normalisation(Fixture on) {
+  private static void batchNorm(Fixture on) {
     double[] x = on.numbers(6);
     double[] error = on.numbers(6);
     IntToDoubleFunction centred = i -> x[i] - sum(3, k -> x[i / 3 * 3 + k]) / 3;
@@ -75,6 +76,17 @@ final class LayerChecks {
     expectSentBack(back, x, error, right);
     on.kernels.sumRows(on.matrix(x, 2), on.matrix(error, 2), out.resize(1, 2));
     expect(out, row -> sum(3, k -> x[row * 3 + k] * error[row * 3 + k]));
+  }
+
+  /** The second of the two columns has no variance. */
+  private static void layerNorm(Fixture on) {
+    ColumnStandardizer kernel = on.kernels.columnStandardizer();
+    Tensor out = on.empty();
+    double root = Math.sqrt(1.5);
+    kernel.standardize(on.matrix(new double[] {1, 2, 2, 2, 3, 2}, 3), out);
+    expect(out, -root, 0, 0, 0, root, 0);
+    kernel.sendBack(on.matrix(new double[] {0, 1, 3, 2, 0, 4}, 3), out);
+    expect(out, -root, 0, 2 * root, 0, -root, 0);
   }
 
   private static void softmax(Fixture on) {
@@ -144,17 +156,15 @@ final class LayerChecks {
     return each(12, i -> sum(2, head -> last[head * 2 + i / 6] * attended[head * 6 + i % 6]));
   }
 
-  /** Kernels without an update of their own leave it to DL4J. */
-  private static void update(Fixture on) {
-    Tensor weights = on.matrix(new double[] {1, 2}, 1);
-    Tensor gradient = on.matrix(new double[] {4, -8}, 1);
-    FusedUpdater.Terms terms = new FusedUpdater.Terms(0.5, 3, 0, 0, new Sgd(0.1), 0);
-    on.kernels
-        .updater()
-        .ifPresent(
-            updater -> {
-              updater.apply(terms, 0, 0, gradient, List.of(), weights);
-              expect(weights, 0.8, 2.3);
-            });
+  static KernelCheck ofUpdater(FusedUpdater updater) {
+    return KernelCheck.tuned(
+        "the update",
+        on -> {
+          Tensor weights = on.matrix(new double[] {1, 2}, 1);
+          Tensor gradient = on.matrix(new double[] {4, -8}, 1);
+          FusedUpdater.Terms terms = new FusedUpdater.Terms(0.5, 3, 0, 0, new Sgd(0.1), 0);
+          updater.apply(terms, 0, 0, gradient, List.of(), weights);
+          expect(weights, 0.8, 2.3);
+        });
   }
 }

@@ -5,6 +5,7 @@ import java.nio.FloatBuffer;
 import java.util.List;
 import java.util.Optional;
 import java.util.SplittableRandom;
+import org.dl4jpc.optim.internal.kernel.ColumnStandardizer;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Curve;
 import org.dl4jpc.optim.internal.kernel.FilterLayout;
@@ -291,6 +292,11 @@ public final class CpuKernels extends PortableKernels {
       RowStatistics statistics,
       Tensor out) {
     CpuRows.standardizeBack(error, standardized, scale, statistics, out.resizeLike(error));
+  }
+
+  @Override
+  public ColumnStandardizer columnStandardizer() {
+    return new CpuStandardizer(this, scratch);
   }
 
   @Override

@@ -20,7 +20,7 @@ final class PortableAttention implements SelfAttention {
 
   private final int heads;
   private final Tensor series;
-  private final Tensor mask;
+
   private List<Tensor> weights = List.of();
   private List<INDArray> operands = List.of();
   private List<INDArray> maskIfAny = List.of();
@@ -28,15 +28,15 @@ final class PortableAttention implements SelfAttention {
   PortableAttention(Kernels kernels, int heads) {
     this.heads = heads;
     series = kernels.tensor();
-    mask = kernels.tensor();
   }
 
   @Override
-  public void attend(List<Tensor> newWeights, Tensor x, @Nullable Tensor newMask, Tensor out) {
+  public void attend(List<Tensor> newWeights, Tensor x, @Nullable Tensor mask, Tensor out) {
     weights = newWeights;
-    INDArray tokens = examplesFirst(x, series);
+    INDArray tokens =
+        series.resizeLike(x).as(ArrayUtil.toInts(x.shape())).array().assign(x.logical());
     operands = join(List.of(tokens, tokens, tokens), projections(weights));
-    maskIfAny = newMask == null ? List.of() : List.of(examplesFirst(newMask, mask));
+    maskIfAny = mask == null ? List.of() : List.of(mask.logical());
     out.resize(x.examples(), weights.isEmpty() ? x.rows() : weights.get(OUT).columns(), x.size(2));
     try (MemoryWorkspace scratch = Scratch.open()) {
       INDArray result = out.logical().ulike();
@@ -78,10 +78,6 @@ final class PortableAttention implements SelfAttention {
               return (i == OUT ? matrix : matrix.split(0, heads)).array();
             })
         .toList();
-  }
-
-  private static INDArray examplesFirst(Tensor x, Tensor room) {
-    return room.resizeLike(x).as(ArrayUtil.toInts(x.shape())).array().assign(x.logical());
   }
 
   private static List<INDArray> join(List<INDArray> first, List<INDArray> second) {

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.function.Supplier;
+import org.dl4jpc.optim.internal.kernel.ColumnStandardizer;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Curve;
 import org.dl4jpc.optim.internal.kernel.FilterLayout;
@@ -279,14 +280,13 @@ public class PortableKernels implements Kernels {
 
   @Override
   public void standardize(Tensor x, double epsilon, RowStatistics statistics, Tensor out) {
+    x.matrix().mean(statistics.mean().flat(), 1);
+    INDArray centred = x.matrix().subi(column(statistics.mean()), out.resizeLike(x).matrix());
     try (MemoryWorkspace scratch = Scratch.open()) {
-      INDArray centred = x.matrix().sub(column(statistics.mean()).assign(x.matrix().mean(true, 1)));
-      INDArray variance = column(statistics.variance()).assign(centred.mul(centred).mean(true, 1));
-      INDArray inverse =
-          column(statistics.inverseDeviation())
-              .assign(Transforms.sqrt(variance.add(epsilon), false).rdivi(1));
-      centred.muli(inverse, out.resizeLike(x).matrix());
+      centred.mul(centred).mean(statistics.variance().flat(), 1);
     }
+    map(Curve.INVERSE_ROOT, 1, statistics.variance(), epsilon, statistics.inverseDeviation());
+    centred.muli(column(statistics.inverseDeviation()));
   }
 
   @Override
@@ -306,6 +306,11 @@ public class PortableKernels implements Kernels {
           .muli(
               scale == null ? inverse : column(scale).mul(inverse), out.resizeLike(error).matrix());
     }
+  }
+
+  @Override
+  public ColumnStandardizer columnStandardizer() {
+    return new PortableStandardizer();
   }
 
   @Override

@@ -54,6 +54,17 @@ final class UnfoldingConvolver implements Convolver {
     }
   }
 
+  @Override
+  public void convolveWithGradient(
+      Tensor weights, Tensor images, Tensor error, Tensor out, Tensor gradient) {
+    try (MemoryWorkspace scratch = Scratch.open()) {
+      Tensor patches = unfold(images);
+      out.resize(window.outputShape(images.examples(), weights.rows()));
+      kernels.product(weights, false, patches, true, out);
+      kernels.product(error, false, patches, false, gradient);
+    }
+  }
+
   private Tensor unfold(Tensor images) {
     Tensor patches = roomForPatches(images);
     new NativeOp("im2col", examplesFirst(images)).window(window).into(byTap(patches, images));

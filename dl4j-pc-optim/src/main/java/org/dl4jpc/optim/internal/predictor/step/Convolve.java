@@ -64,12 +64,12 @@ public final class Convolve extends Windowed<Convolver> {
 
   @Override
   public void backAndLearn(Tensor error, Tensor out) {
-    if (transposed) {
-      super.backAndLearn(error, out);
-      return;
-    }
     Tensor x = requireNonNull(input);
-    kernel().sendBackWithGradient(weights.values(), x, error, out, weights.gradient());
+    if (transposed) {
+      kernel().convolveWithGradient(weights.values(), error, x, out, weights.gradient());
+    } else {
+      kernel().sendBackWithGradient(weights.values(), x, error, out, weights.gradient());
+    }
     out.resize(x.shape());
   }
 }

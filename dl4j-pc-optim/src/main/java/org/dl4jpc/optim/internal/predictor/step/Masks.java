@@ -23,7 +23,7 @@ public final class Masks {
     }
     try (MemoryWorkspace scratch = Scratch.open()) {
       INDArray values = numbers(mask);
-      return values.mul(values).subi(values).norm1Number().doubleValue() == 0;
+      return values.mul(values).distance1(values) == 0;
     }
   }
 
