@@ -26,6 +26,7 @@
     <maven.compiler.release>17</maven.compiler.release>
     <dl4j.version>1.0.0-M2.1</dl4j.version>
     <slf4j.version>2.0.7</slf4j.version>
+    <bytebuddy.version>1.18.3</bytebuddy.version>
     <errorprone.version>2.42.0</errorprone.version>
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-sources/.*</errorprone.flags>
     <!-- The ND4J backend of tests and examples. The cuda profile swaps it. -->

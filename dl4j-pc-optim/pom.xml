@@ -13,7 +13,6 @@
 
   <properties>
     <module.name>org.dl4jpc.optim</module.name>
-    <bytebuddy.version>1.18.3</bytebuddy.version>
   </properties>
 
   <dependencies>

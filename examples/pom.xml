@@ -73,6 +73,26 @@
       <artifactId>xchart</artifactId>
       <version>3.8.8</version>
     </dependency>
+    <!-- The simulated CUDA backend. -->
+    <dependency>
+      <groupId>org.dl4jpc</groupId>
+      <artifactId>dl4j-pc-optim</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>net.bytebuddy</groupId>
+      <artifactId>byte-buddy</artifactId>
+      <version>${bytebuddy.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>net.bytebuddy</groupId>
+      <artifactId>byte-buddy-agent</artifactId>
+      <version>${bytebuddy.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

@@ -9,9 +9,10 @@ import java.util.Optional;
 import org.dl4jpc.examples.data.ImageData;
 import org.dl4jpc.examples.data.Text;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** The options of every command. */
+/** The options of every command that trains. */
 final class CommonOptions {
   @Option(
       names = "--data",
@@ -29,25 +30,14 @@ final class CommonOptions {
           "Passes over the training set. Default: 3 to train, 2 in a sweep, an experiment's own.")
   @Nullable Integer epochs;
 
-  @Option(
-      names = "--cuda",
-      description = "Run on an NVIDIA GPU with CUDA 11, on Linux or Windows. Never tried on one.")
-  boolean cuda;
-
-  @Option(
-      names = {"-h", "--help"},
-      usageHelp = true,
-      description = "Show this help.")
-  boolean help;
+  @Mixin BackendOptions backend;
 
   private @Nullable ImageData data;
 
   /** Refuses bad values, and a backend other than the one asked for, before any work is done. */
   void check() {
     epochs().ifPresent(count -> atLeastOne("--epochs", count));
-    if (cuda) {
-      CudaCheck.requireGpu();
-    }
+    backend.check();
   }
 
   Optional<Integer> epochs() {
@@ -92,7 +82,7 @@ final class CommonOptions {
   /** The options that a run which goes on from this one must repeat. */
   List<Object> repeated() {
     List<Object> words = new ArrayList<>(source == null ? List.of() : List.of("--data", source));
-    if (cuda) {
+    if (backend.cuda) {
       words.add("--cuda");
     }
     return words;

@@ -29,7 +29,7 @@ import picocli.CommandLine.Option;
     sortOptions = false,
     abbreviateSynopsis = true,
     versionProvider = Main.Version.class,
-    subcommands = {ReproduceCommand.class, SweepCommand.class},
+    subcommands = {CheckCommand.class, ReproduceCommand.class, SweepCommand.class},
     description =
         "Train a model by predictive coding (PC) beside its backprop twin. With no PC settings and"
             + " no --from, the wave solver is a twin too.")

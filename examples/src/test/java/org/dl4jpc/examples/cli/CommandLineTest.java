@@ -11,6 +11,7 @@ import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -32,6 +33,9 @@ import org.dl4jpc.examples.data.Text;
 import org.dl4jpc.examples.training.ExampleModel;
 import org.dl4jpc.optim.PcModelSerializer;
 import org.dl4jpc.optim.Rule;
+import org.dl4jpc.optim.testing.Checks;
+import org.dl4jpc.optim.testing.Executioners;
+import org.dl4jpc.optim.testing.cuda.OnSimulatedCuda;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -97,6 +101,12 @@ class CommandLineTest {
   }
 
   private Outcome run(Object... arguments) {
+    return runWithoutData(
+        Stream.concat(Arrays.stream(arguments), Stream.of("--data", folder)).toArray());
+  }
+
+  private static Outcome runWithoutData(Object... arguments) {
+
     PrintStream out = System.out;
     PrintStream err = System.err;
     ByteArrayOutputStream outBytes = new ByteArrayOutputStream();
@@ -104,11 +114,7 @@ class CommandLineTest {
     System.setOut(new PrintStream(outBytes, true, StandardCharsets.UTF_8));
     System.setErr(new PrintStream(errBytes, true, StandardCharsets.UTF_8));
     try {
-      int exitCode =
-          Main.run(
-              Stream.concat(Arrays.stream(arguments), Stream.of("--data", folder))
-                  .map(String::valueOf)
-                  .toArray(String[]::new));
+      int exitCode = Main.run(Arrays.stream(arguments).map(String::valueOf).toArray(String[]::new));
       return new Outcome(
           exitCode,
           outBytes.toString(StandardCharsets.UTF_8),
@@ -141,7 +147,7 @@ class CommandLineTest {
         .containsPattern("Predictive coding +100.00")
         .containsPattern("Backprop +100.00")
         .doesNotContain("Wave");
-    assertThat(outcome.err())
+    assertThat(outcome.err().replace(System.lineSeparator(), " "))
         .as("progress without a terminal")
         .doesNotContain("\r", "\u001b")
         .contains("epoch 3/3");
@@ -464,5 +470,36 @@ class CommandLineTest {
     Outcome outcome = run("reproduce", name, "--epochs", 1, "--out", folder);
     assertThat(outcome.exitCode()).as(outcome.err()).isZero();
     assertThat(outcome.out()).contains("Published or exact", "Wrote ");
+  }
+
+  @Test
+  @OnSimulatedCuda
+  void theCheckPassesOnABackendAsStrictAsCuda() {
+    Outcome outcome = runWithoutData("check", "--seconds", 0);
+
+    assertThat(outcome.exitCode()).as(outcome.out()).isZero();
+    assertThat(outcome.out())
+        .contains(
+            "Deeplearning4j", "Java: ", "Device: ", "pass  masked self-attention", "pass  Z_IL")
+        .doesNotContain("FAIL", "differentiated");
+  }
+
+  @Test
+  void theCheckFailsOnABrokenKernel() {
+    List<Outcome> outcomes = new ArrayList<>();
+    Checks.onPortableKernels(
+        () -> {
+          Executioners.withBrokenOp(
+              "axpy", () -> outcomes.add(runWithoutData("check", "--seconds", 0)));
+          return outcomes;
+        });
+
+    assertThat(outcomes.get(0).exitCode()).isOne();
+    assertThat(outcomes.get(0).out())
+        .contains(
+            "FAIL  linear combinations: it gave",
+            "FAIL  STRICT: ",
+            "pass  softmax",
+            "checks failed");
   }
 }

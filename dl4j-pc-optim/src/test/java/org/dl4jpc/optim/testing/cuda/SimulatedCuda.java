@@ -203,7 +203,7 @@ public final class SimulatedCuda implements AutoCloseable {
         .getCodeSource()
         .getLocation()
         .getPath()
-        .contains("test-classes");
+        .matches(".*(test-classes/|-tests.jar)");
   }
 
   private static Set<String> reviewedOps() {
