@@ -12,6 +12,7 @@ import static org.dl4jpc.optim.testing.Nets.lstm;
 
 import java.util.List;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.testing.Executioners;
 import org.dl4jpc.optim.testing.Launches;
 import org.dl4jpc.optim.testing.cuda.OnSimulatedCuda;
@@ -25,12 +26,17 @@ class UntestedBackendTest {
     return cnn(base(DataType.FLOAT));
   }
 
+  private static String logOfWrap() {
+    return logOf(
+        () -> assertThat(PcOptimizer.defaults().wrap(floats())).isInstanceOf(PcNetwork.class));
+  }
+
   @Test
   void soundKernelsAreTriedOnceAndQuietly() {
     List<String> first =
         Launches.of(
             () -> {
-              assertThat(logOf(() -> PcOptimizer.defaults().wrap(floats()))).isEmpty();
+              assertThat(logOfWrap()).isEmpty();
               assertThat(PcNetworks.summary(PcOptimizer.defaults().wrap(floats())))
                   .doesNotContain("general");
             });
@@ -43,7 +49,7 @@ class UntestedBackendTest {
     Executioners.withBrokenOp(
         "gather_nd",
         () -> {
-          assertThat(logOf(() -> PcOptimizer.defaults().wrap(floats())))
+          assertThat(logOfWrap())
               .hasLineCount(1)
               .contains("the kernel for indices failed (it gave 6.00000 where 3.00000 is right)");
           MultiLayerNetwork wrapped = PcOptimizer.defaults().wrap(floats());

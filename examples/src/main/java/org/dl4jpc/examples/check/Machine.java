@@ -34,14 +34,14 @@ final class Machine {
     return lines;
   }
 
-  static String gpu(Map<?, ?> device) {
+  private static String gpu(Map<?, ?> device) {
+    long mebibytes =
+        device.get(Nd4jEnvironment.CUDA_TOTAL_MEMORY_KEY) instanceof Long bytes ? bytes >> 20 : 0;
     return "%s, compute capability %s.%s, %d MiB"
         .formatted(
             device.get(Nd4jEnvironment.CUDA_DEVICE_NAME_KEY),
             device.get(Nd4jEnvironment.CUDA_DEVICE_MAJOR_VERSION_KEY),
             device.get(Nd4jEnvironment.CUDA_DEVICE_MINOR_VERSION_KEY),
-            device.get(Nd4jEnvironment.CUDA_TOTAL_MEMORY_KEY) instanceof Long bytes
-                ? bytes >> 20
-                : 0);
+            mebibytes);
   }
 }

@@ -63,6 +63,10 @@ public final class DeviceMemory {
     return Collections.newSetFromMap(new MapMaker().weakKeys().makeMap());
   }
 
+  static void listen(BiConsumer<DataBuffer, String> newListener) {
+    listener = newListener;
+  }
+
   /** The allocation behind a view, which CUDA transfers as a whole. */
   static DataBuffer root(DataBuffer buffer) {
     return Objects.requireNonNullElse(buffer.originalDataBuffer(), buffer);

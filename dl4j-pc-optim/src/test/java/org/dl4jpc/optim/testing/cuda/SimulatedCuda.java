@@ -54,13 +54,13 @@ public final class SimulatedCuda implements AutoCloseable {
     install(newProxy(OpExecutioner.class, (self, method, arguments) -> execute(method, arguments)));
     Nd4j.setFactory(
         newProxy(NDArrayFactory.class, (self, method, arguments) -> create(method, arguments)));
-    DeviceMemory.listener = this::hostAccess;
+    DeviceMemory.listen(this::hostAccess);
   }
 
   /** Fails also for a refusal that the code under test has caught. */
   @Override
   public void close() {
-    DeviceMemory.listener = null;
+    DeviceMemory.listen(null);
     Nd4j.setFactory(realFactory);
     install(real);
     if (!refusals.isEmpty()) {

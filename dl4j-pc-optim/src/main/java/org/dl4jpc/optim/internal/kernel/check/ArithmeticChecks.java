@@ -148,8 +148,8 @@ final class ArithmeticChecks {
   private static void indices(Fixture on) {
     Indices indices = on.kernels.indices();
     Tensor picked = on.tensor(new double[] {2, 0, 2}, 3);
-    expect(indices.load(picked, 2).orElse(-1), 2);
-    expect(indices.load(picked, 3).orElse(-1), -1);
+    expect((double) indices.load(picked, 2).orElse(-1), 2);
+    expect((double) indices.load(picked, 3).orElse(-1), -1);
     Tensor table = on.matrix(new double[] {1, 2, 3, 4, 5, 6}, 2);
     Tensor out = on.empty().resize(3, 2);
     indices.gather(table, out);

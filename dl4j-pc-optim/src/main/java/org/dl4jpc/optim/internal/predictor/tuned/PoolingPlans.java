@@ -177,14 +177,14 @@ final class PoolingPlans {
   /** An image's mask may leave out either axis. */
   private static boolean masksPositions(INDArray mask, long[] shape) {
     boolean binary =
-        shape.length == 4 && mask.rank() == 4
+        (shape.length == 4 && mask.rank() == 4)
             ? Masks.isBinary(
                 mask,
                 shape[0],
                 1,
                 mask.size(2) == 1 ? 1 : shape[2],
                 mask.size(3) == 1 ? 1 : shape[3])
-            : shape.length == 3 && Masks.isBinary(mask, shape[0], shape[2]);
+            : (shape.length == 3 && Masks.isBinary(mask, shape[0], shape[2]));
     return binary && Masks.keepsEveryExample(mask);
   }
 
