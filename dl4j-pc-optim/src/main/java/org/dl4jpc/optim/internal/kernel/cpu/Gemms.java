@@ -4,6 +4,7 @@ import java.util.Optional;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import java.util.function.Supplier;
+import org.bytedeco.javacpp.Loader;
 import org.nd4j.shade.guava.base.Throwables;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -12,12 +13,28 @@ import org.slf4j.LoggerFactory;
 final class Gemms {
   private static final Logger LOG = LoggerFactory.getLogger(Gemm.class);
 
+  /** The system property that, when false, keeps to OpenBLAS. */
+  private static final String ONEDNN_PROPERTY = "dl4jpc.oneDnn";
+
+  /**
+   * On Windows and macOS oneDNN has an OpenMP of its own, which {@link OpenMp} cannot hold to one
+   * thread. For ARM it has no tuned product, and for Apple silicon no natives.
+   */
+  private static final String ONEDNN_PLATFORM = "linux-x86_64";
+
   static final Gemm BEST =
-      choose(() -> ServiceLoader.load(Gemm.class, Gemm.class.getClassLoader()).findFirst());
+      choose(
+          Loader.getPlatform(),
+          () -> ServiceLoader.load(Gemm.class, Gemm.class.getClassLoader()).findFirst());
 
   private Gemms() {}
 
-  static Gemm choose(Supplier<Optional<Gemm>> search) {
+  static Gemm choose(String platform, Supplier<Optional<Gemm>> search) {
+    if (!platform.equals(ONEDNN_PLATFORM)
+        || "false".equalsIgnoreCase(System.getProperty(ONEDNN_PROPERTY))) {
+      return new OpenBlas();
+    }
+
     try {
       Optional<Gemm> found = search.get();
       if (found.isPresent()) {

@@ -11,7 +11,9 @@ import static org.dl4jpc.optim.testing.Checks.onPortableKernels;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.ServiceConfigurationError;
+import java.util.function.Supplier;
 import org.dl4jpc.optim.internal.graph.KernelChoice;
 import org.dl4jpc.optim.internal.kernel.Indices;
 import org.dl4jpc.optim.internal.kernel.KernelContract;
@@ -24,6 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIf;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.nd4j.linalg.activations.impl.ActivationSigmoid;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -163,11 +166,28 @@ class CpuKernelsTest extends KernelContract {
             () ->
                 assertThat(
                         Gemms.choose(
+                            "linux-x86_64",
                             () -> {
                               throw new ServiceConfigurationError(
                                   "provider", new UnsatisfiedLinkError("no jnidnnl"));
                             }))
                     .isInstanceOf(OpenBlas.class));
     assertThat(log).hasLineCount(1).contains("OpenBLAS", "no jnidnnl");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"linux-arm64", "macosx-arm64", "macosx-x86_64", "windows-x86_64"})
+  void otherPlatformsKeepToOpenBlasQuietly(String platform) {
+    Supplier<Optional<Gemm>> withoutNatives =
+        () -> {
+          throw new UnsatisfiedLinkError("no jnidnnl");
+        };
+
+    assertThat(
+            logOf(
+                () ->
+                    assertThat(Gemms.choose(platform, withoutNatives))
+                        .isInstanceOf(OpenBlas.class)))
+        .isEmpty();
   }
 }
