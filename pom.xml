@@ -34,6 +34,7 @@
     <test.excludedGroups>slow,browser</test.excludedGroups>
     <test.compilerFlag>-XX:TieredStopAtLevel=1</test.compilerFlag>
     <test.jvmFlags/>
+    <test.textFlags/>
   </properties>
 
   <dependencyManagement>
@@ -215,7 +216,7 @@
           <excludedGroups>${test.excludedGroups}</excludedGroups>
           <forkCount>2</forkCount>
           <!-- Tests are short, so the optimising compiler would take a core and never repay it. -->
-          <argLine>${test.compilerFlag} -XX:+UseSerialGC -XX:+EnableDynamicAgentLoading -Xmx3g -Dorg.bytedeco.javacpp.maxbytes=6g -Dorg.bytedeco.javacpp.maxphysicalbytes=0 ${test.jvmFlags}</argLine>
+          <argLine>${test.compilerFlag} -XX:+UseSerialGC -XX:+EnableDynamicAgentLoading -Xmx3g -Dorg.bytedeco.javacpp.maxbytes=6g -Dorg.bytedeco.javacpp.maxphysicalbytes=0 ${test.jvmFlags} ${test.textFlags}</argLine>
           <environmentVariables>
             <!-- Test arrays are tiny, so a second native thread only spins. -->
             <OMP_NUM_THREADS>1</OMP_NUM_THREADS>
@@ -311,6 +312,13 @@
           <scope>test</scope>
         </dependency>
       </dependencies>
+    </profile>
+    <profile>
+      <!-- Runs the tests with the line separator and the encoding of Windows. -->
+      <id>windows-text</id>
+      <properties>
+        <test.textFlags>"@${maven.multiModuleProjectDirectory}/.mvn/windows-text.args"</test.textFlags>
+      </properties>
     </profile>
     <profile>
       <id>slow</id>
