@@ -18,11 +18,19 @@ import org.nd4j.shade.guava.io.Resources;
 
 /**
  * Prints the speed table. Native libraries read their thread settings once, from the environment,
- * so each setting gets a process of its own. Stock DL4J gets the best of them, and PC none.
+ * so each setting gets a process of its own. Stock DL4J and the portable kernels get the best of
+ * them, and the CPU kernels none.
  */
 public final class Main {
   private static final String PYTORCH_FLAG = "--pytorch=";
   private static final String PYTORCH = "PYTORCH";
+  private static final String KERNELS = "KERNELS";
+  private static final List<Method> OF_KERNELS =
+      List.of(Method.BACKPROP, Method.DEFAULTS, Method.OPENBLAS, Method.PORTABLE);
+  private static final List<Method> OF_RULES =
+      Arrays.stream(Method.values())
+          .filter(method -> method != Method.OPENBLAS && method != Method.PORTABLE)
+          .toList();
   private static final Map<String, String> THREAD_SETTINGS =
       Map.of("OMP_NUM_THREADS", "1", "OMP_WAIT_POLICY", "passive");
 
@@ -35,13 +43,18 @@ public final class Main {
   private final List<Figure> figures = new ArrayList<>();
   private final List<Workload> workloads;
 
-  private Main(List<Workload> workloads) {
+  private final List<Method> methods;
+
+  private Main(List<Workload> workloads, List<Method> methods) {
+    this.methods = methods;
+
     this.workloads = workloads;
   }
 
   /**
    * Takes "load", or the names of the workloads to time; all of them unless some are given. With
-   * --pytorch=PYTHON, that interpreter also times PyTorch's backprop.
+   * "kernels", it compares the kernels in place of the rules. With --pytorch=PYTHON, that
+   * interpreter also times PyTorch's backprop.
    */
   public static void main(String[] arguments) throws IOException, InterruptedException {
     Optional<String> python =
@@ -54,7 +67,8 @@ public final class Main {
             .filter(argument -> !argument.startsWith(PYTORCH_FLAG))
             .map(name -> name.toUpperCase(Locale.ROOT))
             .distinct()
-            .toList();
+            .collect(Collectors.toCollection(ArrayList::new));
+    List<Method> methods = names.remove(KERNELS) ? OF_KERNELS : OF_RULES;
     if (names.equals(List.of("LOAD"))) {
       Load.report();
       return;
@@ -65,19 +79,20 @@ public final class Main {
             .toList();
     if (chosen.size() < names.size()) {
       System.err.printf(
-          "%s holds an unknown name. Give \"load\", or any of %s, and perhaps %sPYTHON.%n",
+          "%s holds an unknown name. Give \"load\", or any of %s, and perhaps \"kernels\" and"
+              + " %sPYTHON.%n",
           List.of(arguments), List.of(Workload.values()), PYTORCH_FLAG);
       System.exit(2);
     }
-    Main run = new Main(chosen);
+    Main run = new Main(chosen, methods);
     // A row's figures are taken close together, since a shared machine's speed drifts.
     for (Workload workload : chosen) {
       System.err.println("Timing " + workload.title());
       for (Map.Entry<String, String> setting : THREAD_SETTINGS.entrySet()) {
         run.measure(
-            workload, List.of(Method.BACKPROP, Method.STOCK_OUTPUT), Map.ofEntries(setting));
+            workload, methods.stream().filter(Method::runsOnNd4j).toList(), Map.ofEntries(setting));
       }
-      run.measure(workload, List.of(Method.values()), Map.of());
+      run.measure(workload, methods, Map.of());
       if (python.isPresent()) {
         run.measurePyTorch(workload, python.get());
       }
@@ -85,7 +100,7 @@ public final class Main {
     run.print(python.isPresent());
   }
 
-  private void measure(Workload workload, List<Method> methods, Map<String, String> setting)
+  private void measure(Workload workload, List<Method> chosen, Map<String, String> setting)
       throws IOException, InterruptedException {
     String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
     collect(
@@ -98,7 +113,7 @@ public final class Main {
                 System.getProperty("java.class.path"),
                 Worker.class.getName(),
                 results,
-                methods.stream().map(Method::name).collect(Collectors.joining(",")),
+                chosen.stream().map(Method::name).collect(Collectors.joining(",")),
                 workload.name()));
   }
 
@@ -141,7 +156,7 @@ public final class Main {
   private void print(boolean withPyTorch) {
     Map<String, Function<Workload, String>> times = new LinkedHashMap<>();
     Map<String, Function<Workload, String>> memory = new LinkedHashMap<>();
-    for (Method method : Method.values()) {
+    for (Method method : methods) {
       times.put(method.title(), workload -> timed(workload, method.name(), method.baseline()));
       memory.put(
           method.title(),
@@ -153,6 +168,13 @@ public final class Main {
     }
     table("Milliseconds for a call, and the ratio to stock DL4J's", times);
     table("Growth of resident memory, in MiB", memory);
+    if (methods.contains(Method.PORTABLE)) {
+      Map<String, Function<Workload, String>> launches = new LinkedHashMap<>();
+      for (Method method : List.of(Method.BACKPROP, Method.PORTABLE)) {
+        launches.put(method.title(), workload -> String.valueOf(LaunchCount.of(method, workload)));
+      }
+      table("Launches in a call", launches);
+    }
   }
 
   private String timed(Workload workload, String method, Method baseline) {

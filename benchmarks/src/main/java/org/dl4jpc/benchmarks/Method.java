@@ -7,6 +7,7 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
 import org.dl4jpc.optim.Solver;
+import org.dl4jpc.optim.internal.graph.KernelChoice;
 import org.nd4j.linalg.dataset.DataSet;
 
 /** What is timed: a step of each trainer, or {@code output}. */
@@ -16,6 +17,8 @@ public enum Method {
   FIXED_20("Fixed, T = 20"),
   STRICT_20("Strict, T = 20"),
   WAVE("Wave"),
+  OPENBLAS("Without oneDNN"),
+  PORTABLE("Portable"),
   STOCK_OUTPUT("Stock output"),
   OUTPUT("Output");
 
@@ -34,12 +37,24 @@ public enum Method {
     return this == OUTPUT || this == STOCK_OUTPUT ? STOCK_OUTPUT : BACKPROP;
   }
 
+  /** It runs on ND4J's own threads, and so gets the best of their settings. */
+  boolean runsOnNd4j() {
+    return this == BACKPROP || this == STOCK_OUTPUT || this == PORTABLE;
+  }
+
+  /** It sets system properties, so each method needs a JVM of its own. */
   Consumer<DataSet> callOn(Model model) {
+    if (this == OPENBLAS) {
+      System.setProperty("dl4jpc.oneDnn", "false");
+    } else if (this == PORTABLE) {
+      System.setProperty(KernelChoice.PORTABLE_PROPERTY, "true");
+    }
+
     PcOptimizer.Builder twenty = PcOptimizer.builder().inferenceRate(0.1).steps(20);
     Model used =
         switch (this) {
           case BACKPROP, STOCK_OUTPUT -> model;
-          case DEFAULTS, OUTPUT -> PcOptimizer.defaults().wrapModel(model);
+          case DEFAULTS, OPENBLAS, PORTABLE, OUTPUT -> PcOptimizer.defaults().wrapModel(model);
           case FIXED_20 -> twenty.build().wrapModel(model);
           case STRICT_20 -> twenty.rule(Rule.STRICT).build().wrapModel(model);
           case WAVE ->
