@@ -355,6 +355,6 @@ final class Stage {
       error = noError.resizeLike(prediction);
       kernels.zero(error);
     }
-    predictor().writeGradient(error, staleness.hasSentItsError(place));
+    predictor().writeGradient(error, staleness.hasKeptItsError(place));
   }
 }

@@ -14,7 +14,9 @@ final class Staleness {
     DUE,
     CURRENT,
     /** Current, and the weight gradient for it is written too. */
-    LEARNED
+    LEARNED,
+    /** Current, and that gradient has been used. */
+    CLAIMED
   }
 
   private final Topology topology;
@@ -79,7 +81,7 @@ final class Staleness {
   }
 
   boolean hasSentItsError(int place) {
-    return sending[place] == Sending.CURRENT || sending[place] == Sending.LEARNED;
+    return sending[place] != Sending.DUE && sending[place] != Sending.WITHDRAWN;
   }
 
   /** An input that is no node must pass the error on. */
@@ -94,13 +96,21 @@ final class Staleness {
     }
   }
 
-  /** Whether the gradient was written along with the present error. It answers yes only once. */
+  /**
+   * Whether the gradient was written along with the present error. It answers yes only once, and
+   * the predictor has then kept nothing of that error.
+   */
   boolean claimGradient(int place) {
     boolean written = sending[place] == Sending.LEARNED;
     if (written) {
-      sending[place] = Sending.CURRENT;
+      sending[place] = Sending.CLAIMED;
     }
     return written;
+  }
+
+  /** Whether the predictor can go on from the error that it has sent, to the gradient. */
+  boolean hasKeptItsError(int place) {
+    return sending[place] == Sending.CURRENT;
   }
 
   void feedbackChanged(int place) {

@@ -9,6 +9,7 @@ import java.util.Map;
 import org.deeplearning4j.nn.api.layers.RecurrentLayer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.View;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
@@ -32,8 +33,14 @@ public final class Recurrence implements Step {
 
   private final Series mask;
 
-  /** The sums of all times by unit: first the input's part of them, and later their errors. */
-  private final Tensor sumsByUnit;
+  /** The sums of one time, or their errors. */
+  private final Tensor present;
+
+  /** The errors from above at one time. */
+  private final Tensor above;
+
+  /** The errors of all times' sums, which take memory only if they must outlast a call. */
+  private final Tensor keptErrors;
 
   private @Nullable Tensor input;
   private @Nullable Pass pass;
@@ -64,7 +71,9 @@ public final class Recurrence implements Step {
 
     mask = new Series(kernels);
 
-    sumsByUnit = kernels.tensor();
+    present = kernels.tensor();
+    above = kernels.tensor();
+    keptErrors = kernels.tensor();
   }
 
   @Override
@@ -94,17 +103,13 @@ public final class Recurrence implements Step {
   public void forward(Tensor x, Tensor out) {
     input = x;
     Pass now = requireNonNull(pass);
-    kernels.product(
-        inputWeights.values(),
-        false,
-        x,
-        false,
-        sumsByUnit.resize(Shapes.with(x.shape(), 1, inputWeights.rows())));
-    kernels.scaleRows(sumsByUnit, null, bias.values(), sumsByUnit);
+    Tensor sums = spares.take().resize(Shapes.with(x.shape(), 1, inputWeights.rows()));
+    kernels.product(inputWeights.values(), false, x, false, sums);
+    kernels.scaleRows(sums, null, bias.values(), sums);
     // Stock DL4J differentiates each segment as if it began from a blank state, and fixed
     // predictions match that. Moving ones need the true Jacobian, or they would not descend F.
     boolean twice = !start.isEmpty() && !now.moving();
-    run(start, now.differentiated() && !twice);
+    run(sums, start, now.differentiated() && !twice);
     int units = recurrent.columns();
     out.resize(Shapes.with(x.shape(), 1, (long) passage.shown(cell) * units));
     for (int i = 0; i < passage.shown(cell); i++) {
@@ -115,15 +120,16 @@ public final class Recurrence implements Step {
     }
     first = false;
     if (twice) {
-      run(Map.of(), true);
+      run(sums, Map.of(), true);
     }
+    spares.give(sums);
   }
 
-  private void run(Map<String, INDArray> from, boolean differentiated) {
-    Series sums = new Series(spares.take());
-    sums.copyFrom(sumsByUnit, kernels);
+  /** The sums hold the input's part, for all times. */
+  private void run(Tensor sums, Map<String, INDArray> from, boolean differentiated) {
+    int times = sums.size(2);
     for (int i = 0; i < states.size(); i++) {
-      states.get(i).resize(sums.times() + 1, recurrent.columns(), sums.examples());
+      states.get(i).resize(times + 1, recurrent.columns(), sums.examples());
       INDArray state = from.get(cell.stateKeys().get(i));
       if (state == null) {
         kernels.zero(states.get(i).at(0));
@@ -133,8 +139,8 @@ public final class Recurrence implements Step {
     }
     results = passage.begin(states);
     cell.begin(states, results, differentiated);
-    for (int time = 0; time < sums.times(); time++) {
-      Tensor present = sums.at(time);
+    for (int time = 0; time < times; time++) {
+      copyTime(sums, time, present);
       if (time > 0 || !from.isEmpty()) {
         kernels.product(
             recurrent.values().asMatrix(),
@@ -145,7 +151,14 @@ public final class Recurrence implements Step {
       cell.forward(time, present, masked ? mask.at(time) : null);
       passage.passOn(time);
     }
-    spares.give(sums.all());
+  }
+
+  private void copyTime(Tensor series, int time, Tensor out) {
+    kernels.copy(timeOf(series, time), out.resize(series.examples(), series.rows()).asMatrix());
+  }
+
+  private static View timeOf(Tensor series, int time) {
+    return series.as(series.rows(), series.size(2), series.examples()).at(1, time);
   }
 
   private void storeState() {
@@ -162,28 +175,38 @@ public final class Recurrence implements Step {
 
   @Override
   public void back(Tensor error, Tensor out) {
-    backThroughTime(error);
-    kernels.product(
-        inputWeights.values(), true, sumsByUnit, false, out.resizeLike(requireNonNull(input)));
+    backThroughTime(error, keptErrors);
+    toInput(keptErrors, out);
   }
 
-  private void backThroughTime(Tensor error) {
-    Series sums = new Series(spares.take());
-    Series errors = new Series(spares.take());
-    errors.copyFrom(error, kernels);
-    sums.resize(errors.times(), inputWeights.rows(), errors.examples());
+  @Override
+  public void backAndLearn(Tensor error, Tensor out) {
+    Tensor sumErrors = spares.take();
+    backThroughTime(error, sumErrors);
+    toInput(sumErrors, out);
+    writeGradients(sumErrors);
+    spares.give(sumErrors);
+  }
+
+  private void toInput(Tensor sumErrors, Tensor out) {
+    kernels.product(
+        inputWeights.values(), true, sumErrors, false, out.resizeLike(requireNonNull(input)));
+  }
+
+  private void backThroughTime(Tensor error, Tensor sumErrors) {
+    int times = error.size(2);
+    sumErrors.resize(Shapes.with(error.shape(), 1, inputWeights.rows()));
     carried.forEach(each -> kernels.zero(each.resize(error.examples(), recurrent.columns())));
-    for (int time = sums.times() - 1; time >= 0; time--) {
-      if (time < sums.times() - 1) {
-        kernels.product(recurrent.values(), true, sums.at(time + 1), false, carried.get(0));
+    for (int time = times - 1; time >= 0; time--) {
+      if (time < times - 1) {
+        kernels.product(recurrent.values(), true, present, false, carried.get(0));
       }
-      passage.join(time, errors.at(time), carried);
-      cell.back(time, carried, sums.at(time));
+      copyTime(error, time, above);
+      passage.join(time, above, carried);
+      cell.back(time, carried, present);
+      kernels.copy(present.asMatrix(), timeOf(sumErrors, time));
     }
     passage.sentBack();
-    sums.copyTo(0, sumsByUnit, kernels);
-    spares.give(errors.all());
-    spares.give(sums.all());
   }
 
   @Override
@@ -193,17 +216,23 @@ public final class Recurrence implements Step {
 
   @Override
   public void learn(Tensor error, boolean sent) {
-    if (!sent) {
-      backThroughTime(error);
+    if (sent) {
+      writeGradients(keptErrors);
+      return;
     }
-    Tensor earlier = spares.take();
-    states
-        .get(0)
-        .copyTo(0, earlier.resize(Shapes.with(error.shape(), 1, recurrent.columns())), kernels);
-    kernels.product(sumsByUnit, false, earlier, true, recurrent.gradient());
-    kernels.product(sumsByUnit, false, requireNonNull(input), true, inputWeights.gradient());
-    kernels.sumRows(sumsByUnit, null, bias.gradient());
-    cell.learn(sumsByUnit, earlier);
+    Tensor sumErrors = spares.take();
+    backThroughTime(error, sumErrors);
+    writeGradients(sumErrors);
+    spares.give(sumErrors);
+  }
+
+  private void writeGradients(Tensor sumErrors) {
+    Tensor earlier = spares.take().resize(Shapes.with(sumErrors.shape(), 1, recurrent.columns()));
+    states.get(0).copyTo(0, earlier, kernels);
+    kernels.product(sumErrors, false, earlier, true, recurrent.gradient());
+    kernels.product(sumErrors, false, requireNonNull(input), true, inputWeights.gradient());
+    kernels.sumRows(sumErrors, null, bias.gradient());
+    cell.learn(sumErrors, earlier);
     spares.give(earlier);
   }
 }

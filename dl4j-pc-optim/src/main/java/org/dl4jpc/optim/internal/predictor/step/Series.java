@@ -9,11 +9,7 @@ public final class Series {
   private final Tensor tensor;
 
   Series(Kernels kernels) {
-    this(kernels.tensor());
-  }
-
-  Series(Tensor room) {
-    tensor = room;
+    tensor = kernels.tensor();
   }
 
   void resize(int times, int units, int examples) {
