@@ -31,6 +31,7 @@
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-sources/.*</errorprone.flags>
     <!-- The ND4J backend of tests and examples. The cuda profile swaps it. -->
     <backend>nd4j-native</backend>
+    <cuda.platform>linux-x86_64</cuda.platform>
     <test.excludedGroups>slow,browser</test.excludedGroups>
     <test.compilerFlag>-XX:TieredStopAtLevel=1</test.compilerFlag>
     <test.jvmFlags/>
@@ -69,8 +70,10 @@
       </dependency>
       <dependency>
         <groupId>org.bytedeco</groupId>
-        <artifactId>cuda-platform-redist</artifactId>
+        <artifactId>cuda</artifactId>
         <version>11.6-8.3-1.5.7</version>
+        <!-- One platform's is 1.8 GB, and cuda-platform-redist would bring four. -->
+        <classifier>${cuda.platform}-redist</classifier>
       </dependency>
     </dependencies>
   </dependencyManagement>
@@ -308,10 +311,22 @@
       <dependencies>
         <dependency>
           <groupId>org.bytedeco</groupId>
-          <artifactId>cuda-platform-redist</artifactId>
+          <artifactId>cuda</artifactId>
+          <classifier>${cuda.platform}-redist</classifier>
           <scope>test</scope>
         </dependency>
       </dependencies>
+    </profile>
+    <profile>
+      <id>windows</id>
+      <activation>
+        <os>
+          <family>windows</family>
+        </os>
+      </activation>
+      <properties>
+        <cuda.platform>windows-x86_64</cuda.platform>
+      </properties>
     </profile>
     <profile>
       <!-- Runs the tests with the line separator and the encoding of Windows. -->

@@ -131,7 +131,8 @@
       <dependencies>
         <dependency>
           <groupId>org.bytedeco</groupId>
-          <artifactId>cuda-platform-redist</artifactId>
+          <artifactId>cuda</artifactId>
+          <classifier>${cuda.platform}-redist</classifier>
           <scope>runtime</scope>
         </dependency>
       </dependencies>
