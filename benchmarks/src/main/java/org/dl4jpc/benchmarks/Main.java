@@ -42,13 +42,11 @@ public final class Main {
 
   private final List<Figure> figures = new ArrayList<>();
   private final List<Workload> workloads;
-
   private final List<Method> methods;
 
   private Main(List<Workload> workloads, List<Method> methods) {
-    this.methods = methods;
-
     this.workloads = workloads;
+    this.methods = methods;
   }
 
   /**
@@ -130,7 +128,6 @@ public final class Main {
   private void collect(
       String what, Map<String, String> setting, Function<String, List<String>> command)
       throws IOException, InterruptedException {
-
     Path results = Files.createTempFile("benchmark", ".txt");
     try {
       ProcessBuilder worker = new ProcessBuilder(command.apply(results.toString())).inheritIO();
