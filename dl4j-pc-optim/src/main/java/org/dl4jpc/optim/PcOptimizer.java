@@ -49,8 +49,8 @@ public final class PcOptimizer implements Serializable {
   }
 
   /**
-   * Reads what {@link #toJson} wrote, or the same typed by hand. Names of rules and solvers may be
-   * in any letter case.
+   * Reads what {@link #toJson} wrote, or the same typed by hand. Keys, and names of rules and
+   * solvers, may be in any letter case.
    *
    * @throws IllegalArgumentException for broken JSON, an unknown key, a bad value or a newer format
    */

@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -22,43 +23,57 @@ record SettingValues(Rule rule, Map<Setting, Object> given) implements Serializa
   }
 
   private static void refuseUnused(Rule rule, Map<Setting, Object> given) {
-    Solver solver = (Solver) given.getOrDefault(Setting.SOLVER, Solver.EULER);
+    Solver solver = solverIn(given);
     given.forEach(
         (setting, value) -> {
           if (!rule.uses(setting)) {
             throw new IllegalArgumentException(
-                "%s is %s, which has no meaning for the rule %s. Remove it, or choose one of %s."
-                    .formatted(
-                        setting.key(),
-                        value,
-                        rule,
-                        Arrays.stream(Rule.values())
-                            .filter(other -> other.uses(setting))
-                            .toList()));
+                "%s is %s, which has no meaning for the rule %s. Remove it%s."
+                    .formatted(setting.key(), value, rule, otherRules(given)));
           }
           if (!setting.goesWith(solver)) {
+            String others = otherSolvers(rule, given);
             throw new IllegalArgumentException(
-                "%s is %s, but the solver is not %s: it is %s. Change the solver, or remove %1$s."
-                    .formatted(
-                        setting.key(),
-                        value,
-                        Arrays.stream(Solver.values())
-                            .filter(setting::goesWith)
-                            .map(Solver::name)
-                            .collect(Collectors.joining(" or ")),
-                        solver));
+                (others.isEmpty()
+                        ? "%s is %s, which has no meaning for the solver %4$s. Remove it."
+                        : "%s is %s, but the solver is not %s: it is %s. Change the solver, or"
+                            + " remove %1$s.")
+                    .formatted(setting.key(), value, others, solver));
           }
         });
+  }
+
+  private static Solver solverIn(Map<Setting, Object> given) {
+    return (Solver) given.getOrDefault(Setting.SOLVER, Solver.EULER);
+  }
+
+  /** A message offers only the rules that take all of the settings. */
+  private static String otherRules(Map<Setting, Object> given) {
+    List<Rule> rules =
+        Arrays.stream(Rule.values())
+            .filter(rule -> uses(rule, solverIn(given), given))
+            .filter(rule -> !given.containsKey(Setting.SOLVER) || rule.takes(solverIn(given)))
+            .toList();
+    return rules.isEmpty() ? "" : ", or choose one of " + rules;
+  }
+
+  private static String otherSolvers(Rule rule, Map<Setting, Object> given) {
+    return Arrays.stream(Solver.values())
+        .filter(solver -> rule.takes(solver) && uses(rule, solver, given))
+        .map(Solver::name)
+        .collect(Collectors.joining(" or "));
+  }
+
+  private static boolean uses(Rule rule, Solver solver, Map<Setting, Object> given) {
+    return given.keySet().stream()
+        .allMatch(setting -> rule.uses(setting) && setting.goesWith(solver));
   }
 
   private static void refuseConflicts(Rule rule, Map<Setting, Object> given) {
     if (given.get(Setting.SOLVER) instanceof Solver solver && !rule.takes(solver)) {
       throw new IllegalArgumentException(
-          "solver is %s, which the rule %s cannot run on. Remove it, or choose one of %s."
-              .formatted(
-                  solver,
-                  rule,
-                  Arrays.stream(Rule.values()).filter(other -> other.takes(solver)).toList()));
+          "solver is %s, which the rule %s cannot run on. Remove it%s."
+              .formatted(solver, rule, otherRules(given)));
     }
     if (given.containsKey(Setting.OUTPUT_VARIANCE)
         && given.containsKey(Setting.AUTOMATIC_OUTPUT_VARIANCE)) {

@@ -94,7 +94,8 @@ final class SettingsJson {
     }
   }
 
-  static SettingValues read(JsonNode json) {
+  static SettingValues read(JsonNode typed) {
+    JsonNode json = withUsualKeys(typed);
     checkObject(json, KEYS);
     Rule rule = name(json, RULE_KEY, Rule.class).orElse(Rule.FIXED_PREDICTION);
     Map<Setting, Object> given = new EnumMap<>(Setting.class);
@@ -102,6 +103,30 @@ final class SettingsJson {
       value(json, setting.key(), setting.type()).ifPresent(value -> given.put(setting, value));
     }
     return new SettingValues(rule, given);
+  }
+
+  /** Respells each key that differs from a known one only in its letter case or its separators. */
+  private static JsonNode withUsualKeys(JsonNode typed) {
+    if (!typed.isObject()) {
+      return typed;
+    }
+    ObjectNode json = MAPPER.createObjectNode();
+    typed
+        .fields()
+        .forEachRemaining(
+            field -> {
+              String key =
+                  KEYS.stream()
+                      .filter(known -> letters(known).equals(letters(field.getKey())))
+                      .findFirst()
+                      .orElse(field.getKey());
+              if (json.replace(key, field.getValue()) != null) {
+                throw new IllegalArgumentException(
+                    "The key \"%s\" is given twice, in different spellings. Remove one."
+                        .formatted(key));
+              }
+            });
+    return json;
   }
 
   private static Optional<?> value(JsonNode json, String key, Class<?> type) {
