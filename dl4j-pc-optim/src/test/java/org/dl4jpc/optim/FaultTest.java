@@ -25,6 +25,7 @@ import java.util.function.Supplier;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.BackpropType;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.optimize.api.BaseTrainingListener;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
 import org.dl4jpc.optim.report.InferenceException;
 import org.dl4jpc.optim.report.InferenceListener;
@@ -135,16 +136,39 @@ class FaultTest {
   void aFaultInALateSegmentTakesBackTheEarlierOnes() {
     DataSet bad = series(2, 6);
     bad.getFeatures().putScalar(0, 0, 5, Double.NaN);
+    assertHarmless(FaultTest::truncatedLstm, series(1, 6), model -> train(model, bad), "NaN");
+  }
+
+  @Test
+  void anErrorInALateSegmentTakesBackTheEarlierOnes() {
     assertHarmless(
-        () -> {
-          MultiLayerNetwork network = lstm(base());
-          network.getLayerWiseConfigurations().setBackpropType(BackpropType.TruncatedBPTT);
-          network.getLayerWiseConfigurations().setTbpttFwdLength(2);
-          return unconverged().wrap(network);
-        },
+        FaultTest::truncatedLstm,
         series(1, 6),
-        model -> train(model, bad),
-        "NaN");
+        model -> {
+          int failing = BaseOptimizer.getIterationCount(model) + 2;
+          model.setListeners(
+              new BaseTrainingListener() {
+                @Override
+                public void iterationDone(Model network, int iteration, int epoch) {
+                  if (iteration == failing) {
+                    throw new OutOfMemoryError("no room");
+                  }
+                }
+              });
+          try {
+            train(model, series(2, 6));
+          } finally {
+            model.setListeners();
+          }
+        },
+        "no room");
+  }
+
+  private static Model truncatedLstm() {
+    MultiLayerNetwork network = lstm(base());
+    network.getLayerWiseConfigurations().setBackpropType(BackpropType.TruncatedBPTT);
+    network.getLayerWiseConfigurations().setTbpttFwdLength(2);
+    return unconverged().wrap(network);
   }
 
   @Test

@@ -18,6 +18,7 @@ import static org.dl4jpc.optim.testing.Nets.residual;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.BiFunction;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.distribution.ConstantDistribution;
 import org.deeplearning4j.nn.conf.inputs.InputType;
@@ -172,5 +173,20 @@ class LangevinTest {
     assertThatThrownBy(
             () -> Inference.on(model(rule(Rule.STRICT), 0)).clamp("input", ORIGIN).sample(2))
         .hasMessageContaining("Only the solver LANGEVIN");
+  }
+
+  @Test
+  void runsWithNearbySeedsShareNoNoise() {
+    BiFunction<Integer, Integer, INDArray> update =
+        (seed, iteration) -> {
+          MultiLayerNetwork network = mlp(base().seed(seed));
+          network.setParams(mlp().params());
+          network.setIterationCount(iteration);
+          return train(
+              rule(Rule.STRICT).solver(Solver.LANGEVIN).steps(5).build().wrap(network), rows(1));
+        };
+    assertClose(update.apply(2, 0), update.apply(2, 0), 0);
+    assertDiffers(update.apply(2, 0), update.apply(1, 31));
+    assertDiffers(update.apply(2, 0), update.apply(1, 1));
   }
 }

@@ -4,14 +4,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.dl4jpc.optim.testing.Checks.rule;
+import static org.dl4jpc.optim.testing.Nets.mlp;
 
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.optim.Rule.Setting;
 import org.junit.jupiter.api.Test;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.shade.guava.base.Splitter;
 
 /** What a refusal of settings offers must be accepted. */
@@ -77,5 +81,28 @@ class SettingRemedyTest {
         .isEqualTo(rule(Rule.STRICT).inferenceRate(0.3).steps(4).build());
     assertThatThrownBy(() -> PcOptimizer.fromJson("{\"steps\": 1, \"STEPS\": 2}"))
         .hasMessageContaining("\"steps\" is given twice");
+  }
+
+  @Test
+  void theSummaryTellsWhichDefaultsOfTheErrorBasedRuleHold() {
+    Function<PcOptimizer.Builder, String> summary =
+        settings -> PcNetworks.summary(settings.build().wrap(mlp()));
+    assertThat(summary.apply(rule(Rule.ERROR_BASED)))
+        .contains("3 steps", "defaults of an automatic variance");
+    assertThat(summary.apply(rule(Rule.ERROR_BASED).steps(4)))
+        .contains("output variance 1", "defaults of a fixed variance; automaticOutputVariance");
+    assertThat(summary.apply(rule(Rule.ERROR_BASED).steps(4).automaticOutputVariance(0.02)))
+        .contains("4 steps", "rate 1", "defaults of an automatic variance");
+  }
+
+  @Test
+  void aCopyInHalfPrecisionComesFromTheUnwrappedNetwork() {
+    MultiLayerNetwork chain = PcOptimizer.defaults().wrap(mlp());
+    assertThatThrownBy(() -> chain.convertDataType(DataType.FLOAT16))
+        .hasMessageContaining("PcNetworks.unwrap");
+    assertThatThrownBy(() -> chain.toComputationGraph().convertDataType(DataType.FLOAT16))
+        .hasMessageContaining("PcNetworks.unwrap");
+    assertThat(PcNetworks.unwrap(chain).convertDataType(DataType.FLOAT16).params().dataType())
+        .isEqualTo(DataType.FLOAT16);
   }
 }

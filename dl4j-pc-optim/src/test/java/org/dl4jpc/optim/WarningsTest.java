@@ -113,6 +113,14 @@ class WarningsTest {
   }
 
   @Test
+  void aRuleWithNoValueToMoveSaysSo() {
+    Model regression = chain(base(), FOUR, softmax(3));
+    assertThat(logOfTraining(rule(Rule.STRICT).build(), regression))
+        .containsOnlyOnce("no value node");
+    assertThat(logOfTraining(PcOptimizer.defaults(), regression)).isEmpty();
+  }
+
+  @Test
   void theCheckChangesNoResult() {
     Supplier<Model> model = () -> noisyMlp(base().dropOut(new GaussianDropout(0.1)));
     assertClose(

@@ -46,6 +46,15 @@ public final class Admission {
     }
   }
 
+  /** Refuses a copy in a data type that cannot be wrapped, before the copy is made. */
+  public static void checkConversion(DataType type) {
+    if (type == DataType.FLOAT16 || type == DataType.BFLOAT16) {
+      throw new IllegalArgumentException(
+          "A wrapped network cannot be converted to %s, which is too coarse for inference. For a copy that only predicts, convert PcNetworks.unwrap(network)."
+              .formatted(type));
+    }
+  }
+
   public static void check(
       Model network, boolean truncated, Topology topology, Relaxation relaxation) {
     for (int place = 0; place < topology.parts().size(); place++) {
@@ -65,6 +74,13 @@ public final class Admission {
               "No error can reach {}, so these layers will not learn, just as under backprop. To"
                   + " send errors through a frozen layer, use FrozenLayerWithBackprop.",
               cutOff);
+    }
+    if (relaxation.movesPredictions() && topology.depth() == 0) {
+      Warnings.log()
+          .warn(
+              "The rule moves values, but this model has no value node, so it will train as under"
+                  + " backprop. Only a trainable hidden layer that errors reach, or a ValueLayer,"
+                  + " has one.");
     }
     int steps = relaxation.reach();
     if (steps < topology.depth()) {

@@ -6,8 +6,8 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.function.UnaryOperator;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.inference.Advice;
 import org.dl4jpc.optim.internal.inference.Episode;
@@ -39,14 +39,14 @@ public final class GuardedRun {
 
   private final Circuit circuit;
   private final Relaxation relaxation;
-  private final UnaryOperator<String> remedy;
+  private final Function<Advice, String> remedy;
   private final Scalar energy;
   private final Scalar probe;
   private double ceiling;
 
   /** For inference alone. */
   public GuardedRun(Circuit circuit, Relaxation relaxation) {
-    this(circuit, relaxation, UnaryOperator.identity());
+    this(circuit, relaxation, Advice::ifDiverged);
   }
 
   /** For training, where the weights may be what has diverged. */
@@ -54,7 +54,7 @@ public final class GuardedRun {
     this(circuit, relaxation, weights::remedy);
   }
 
-  private GuardedRun(Circuit circuit, Relaxation relaxation, UnaryOperator<String> remedy) {
+  private GuardedRun(Circuit circuit, Relaxation relaxation, Function<Advice, String> remedy) {
     this.circuit = circuit;
     this.relaxation = relaxation;
     this.remedy = remedy;
@@ -157,11 +157,7 @@ public final class GuardedRun {
             .orElse(lastLayer());
     Advice advice = relaxation.advice();
     return new InferenceException(
-        "Inference diverged",
-        report.steps(),
-        layer,
-        advice.detail(),
-        remedy.apply(advice.ifDiverged()));
+        "Inference diverged", report.steps(), layer, advice.detail(), remedy.apply(advice));
   }
 
   private String lastLayer() {

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
+import org.dl4jpc.optim.internal.inference.Advice;
 import org.dl4jpc.optim.internal.inference.Decimals;
 import org.dl4jpc.optim.internal.inference.Incremental;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -56,9 +57,10 @@ public final class WeightWatch {
     }
   }
 
-  /** The remedy for a divergence, given the rule's own for sound weights. */
-  String remedy(String ifSound) {
-    if (ifSound.contains("learning rate")) {
+  /** The remedy for a divergence, given the rule's own advice. */
+  String remedy(Advice advice) {
+    String ifSound = advice.ifDiverged();
+    if (advice.coversWeights()) {
       return ifSound;
     }
     List<String> blownUp = grownBy(BLOWN_UP);

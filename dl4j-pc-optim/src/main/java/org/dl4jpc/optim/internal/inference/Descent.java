@@ -198,14 +198,19 @@ abstract class Descent extends Relaxation {
 
   @Override
   public final String describe() {
-    return schedule.describe() + ", " + choices.describeVariance();
+    return schedule.describe() + ", " + choices.describeVariance() + describeDefaults();
+  }
+
+  /** A remark for a rule whose defaults depend on its other settings. */
+  String describeDefaults() {
+    return "";
   }
 
   /** Under step control, no rate can make the energy grow. */
   @Override
   public Advice advice() {
     return solver.isPlain()
-        ? new Advice("", Advice.BLAME_THE_WEIGHTS, starvingRemedy())
-        : new Advice("rate " + rate(), "Lower inferenceRate.", starvingRemedy());
+        ? Advice.blamingTheWeights(starvingRemedy())
+        : Advice.blaming("rate " + rate(), "Lower inferenceRate.", starvingRemedy());
   }
 }

@@ -47,6 +47,15 @@ public final class ErrorBased extends Descent {
     return ownVariances ? choices : choices.automaticUnlessChosen();
   }
 
+  /** Which of the rule's two sets of defaults holds, and how to get the other. */
+  @Override
+  String describeDefaults() {
+    return choices.isAutomatic()
+        ? " (the defaults of an automatic variance)"
+        : " (the defaults of a fixed variance; automaticOutputVariance gives %d steps at rate 1)"
+            .formatted(STEPS);
+  }
+
   @Override
   public void checkClamp(ValueNode node) {
     if (!node.isTop()) {

@@ -143,7 +143,7 @@ public class FixedPrediction extends Relaxation {
   public Advice advice() {
     return schedule.steps().isEmpty() || (rate() == 1 && schedule.limit() >= circuit.depth())
         ? Advice.EXACT
-        : new Advice(
+        : Advice.blaming(
             "", Advice.BLAME_THE_WEIGHTS, "Raise steps or inferenceRate, or leave both unset.");
   }
 }

@@ -49,8 +49,8 @@ public final class Incremental extends Strict {
   @Override
   public Advice advice() {
     return isControlled()
-        ? new Advice("", LOWER_THE_LEARNING_RATE, starvingRemedy())
+        ? new Advice("", LOWER_THE_LEARNING_RATE, true, starvingRemedy())
         : new Advice(
-            "rate " + rate(), "Lower inferenceRate, or the learning rate.", starvingRemedy());
+            "rate " + rate(), "Lower inferenceRate, or the learning rate.", true, starvingRemedy());
   }
 }

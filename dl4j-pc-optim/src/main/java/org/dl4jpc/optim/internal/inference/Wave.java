@@ -119,9 +119,8 @@ public final class Wave extends Relaxation {
   @Override
   public Advice advice() {
     return choices.isAutomatic()
-        ? new Advice(
-            "", Advice.BLAME_THE_WEIGHTS, "Leave steps unset, and lower automaticOutputVariance.")
-        : new Advice(
+        ? Advice.blamingTheWeights("Leave steps unset, and lower automaticOutputVariance.")
+        : Advice.blaming(
             choices.describeVariance(),
             "Raise outputVariance, or leave it unset to have it chosen automatically.",
             "Leave steps and outputVariance unset, to have them chosen automatically.");

@@ -250,6 +250,7 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
 
   @Override
   public ComputationGraph convertDataType(DataType type) {
+    Admission.checkConversion(type);
     ComputationGraph converted = super.convertDataType(type);
     return converted instanceof PcNetwork ? converted : wrapCopy(converted);
   }

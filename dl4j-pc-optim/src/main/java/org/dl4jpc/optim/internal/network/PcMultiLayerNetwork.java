@@ -194,6 +194,7 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
 
   @Override
   public MultiLayerNetwork convertDataType(DataType type) {
+    Admission.checkConversion(type);
     MultiLayerNetwork converted = super.convertDataType(type);
     return converted instanceof PcNetwork ? converted : wrapCopy(converted);
   }

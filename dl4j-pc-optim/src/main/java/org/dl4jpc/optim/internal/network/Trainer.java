@@ -153,7 +153,7 @@ public final class Trainer {
   private Engine prepareOrClear() {
     try {
       return prepare();
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       network.clearMinibatch();
       throw e;
     }
@@ -185,7 +185,7 @@ public final class Trainer {
     inSegments = true;
     try {
       segments.run();
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       dueAfterMinibatch.clear();
       if (!Liveness.isClosed(network)) {
         beforeSegments.restore();

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.deeplearning4j.nn.conf.WorkspaceMode;
@@ -191,6 +192,8 @@ final class TrainingBatch implements Minibatch {
 
   @Override
   public long seed() {
-    return 31 * network.conf().getSeed() + BaseOptimizer.getIterationCount(network);
+    // Scrambled, so that runs with nearby seeds share no iteration's noise.
+    return new SplittableRandom(network.conf().getSeed()).nextLong()
+        + BaseOptimizer.getIterationCount(network);
   }
 }
