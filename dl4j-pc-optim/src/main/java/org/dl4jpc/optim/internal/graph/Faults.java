@@ -9,7 +9,6 @@ import org.dl4jpc.optim.internal.predictor.LossPredictor;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.dl4jpc.optim.report.InferenceException;
 import org.jspecify.annotations.Nullable;
-import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** Finds where NaN or infinity entered a circuit, and words the errors. */
@@ -47,7 +46,7 @@ public final class Faults {
       if (stage.part.kind() == Part.Kind.INPUT && !isFinite(stage.value())) {
         throw badData("features", firstReader(place), "input \"" + stage.part.name() + "\"");
       }
-      if (labels != null && !isFinite(labels)) {
+      if (labels != null && !Causes.isFinite(labels)) {
         throw badData("labels", stage.part.name(), "the feed-forward pass");
       }
     }
@@ -60,8 +59,12 @@ public final class Faults {
             0,
             stage.part.name(),
             "the feed-forward pass",
-            "Scale the data down, or lower the learning rate and go back to an earlier"
-                + " checkpoint.");
+            stage
+                .causes
+                .ofNonFinite()
+                .orElse(
+                    "Scale the data down, or lower the learning rate and go back to an earlier"
+                        + " checkpoint."));
       }
     }
   }
@@ -75,6 +78,19 @@ public final class Faults {
                     && !stage.predictor().gradient().gradientForVariable().values().stream()
                         .allMatch(view -> Double.isFinite(view.norm2Number().doubleValue())))
         .map(stage -> stage.part.name())
+        .findFirst();
+  }
+
+  /** The cause and remedy for such a gradient, unless it is the size of the numbers. */
+  public Optional<String> causeOfBadGradient() {
+    return stages.stream()
+        .flatMap(
+            stage ->
+                stage
+                    .causes
+                    .ofNonFinite()
+                    .map(cause -> "Look at \"%s\". %s".formatted(stage.part.name(), cause))
+                    .stream())
         .findFirst();
   }
 
@@ -109,10 +125,6 @@ public final class Faults {
   }
 
   private static boolean isFinite(Tensor tensor) {
-    return isFinite(tensor.flat());
-  }
-
-  private static boolean isFinite(INDArray values) {
-    return Double.isFinite(values.castTo(DataType.DOUBLE).mul(0).sumNumber().doubleValue());
+    return Causes.isFinite(tensor.flat());
   }
 }

@@ -5,8 +5,6 @@ import static java.util.Objects.requireNonNull;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
-import java.util.stream.Collectors;
-import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.deeplearning4j.nn.api.MaskState;
 import org.deeplearning4j.nn.api.Trainable;
 import org.dl4jpc.optim.internal.kernel.Kernels;
@@ -27,6 +25,7 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 final class Stage {
   final Part part;
   final Tensor prediction;
+  final Causes causes;
 
   /** Whether it has a gradient to write, if only for running statistics. */
   final boolean learns;
@@ -55,6 +54,7 @@ final class Stage {
     this.kernels = kernels;
     place = earlier.size();
     part = topology.parts().get(place);
+    causes = new Causes(topology.parts(), place);
     Trainable owner = part.owner();
     learns = owner != null && owner.numParams() > 0 && !part.isFrozen();
     prediction = kernels.tensor();
@@ -175,7 +175,7 @@ final class Stage {
       } catch (TensorTooLargeException e) {
         throw e.at(part.name());
       } catch (RuntimeException e) {
-        throw rejectedInput(e);
+        throw causes.ofException(e, inputValues());
       }
       @Nullable Mask[] masks = Arrays.stream(inputs).map(input -> input.mask).toArray(Mask[]::new);
       mask =
@@ -209,25 +209,6 @@ final class Stage {
       predictor = tuned;
       predict();
     }
-  }
-
-  private RuntimeException rejectedInput(RuntimeException cause) {
-    String shapes =
-        Arrays.stream(inputValues())
-            .map(input -> Arrays.toString(input.shape()))
-            .collect(Collectors.joining(", "));
-    Target target = part.target();
-    INDArray labels = target == null ? null : target.labels();
-    String message =
-        "Layer \"%s\" failed at step 0, the feed-forward pass, on input of shape %s%s: %s. The"
-            + " weights are unchanged. Check that the data fits the model.";
-    return new DL4JInvalidInputException(
-        message.formatted(
-            part.name(),
-            shapes,
-            labels == null ? "" : " and labels of shape " + Arrays.toString(labels.shape()),
-            cause.getMessage()),
-        cause);
   }
 
   /** Goes back to the feed-forward state, with the noise and statistics that it had. */

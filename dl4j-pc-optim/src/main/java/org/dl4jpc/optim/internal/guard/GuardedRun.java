@@ -127,7 +127,7 @@ public final class GuardedRun {
           outcome.steps(),
           circuit.faults().layerWithBadGradient().orElse(lastLayer()),
           "",
-          Advice.BLAME_THE_WEIGHTS);
+          circuit.faults().causeOfBadGradient().orElse(Advice.BLAME_THE_WEIGHTS));
     }
     InferenceReport atEnd = report(outcome.steps(), false, relaxation.halvings());
     batch.undo();

@@ -40,13 +40,24 @@ final class Gemms {
       if (found.isPresent()) {
         return found.get();
       }
-      LOG.info("The CPU kernels run on OpenBLAS. For faster ones, add org.dl4jpc:dl4j-pc-onednn.");
+      LOG.info(
+          "The CPU kernels run on OpenBLAS. For faster ones, add org.dl4jpc:dl4j-pc-onednn beside"
+              + " dl4j-pc-optim.");
     } catch (ServiceConfigurationError | LinkageError e) {
       LOG.warn(
-          "The CPU kernels run on OpenBLAS, since oneDNN did not load: {}. Add its native libraries"
-              + " for this platform, or remove dl4j-pc-onednn.",
-          String.valueOf(Throwables.getRootCause(e).getMessage()).replaceAll("\\s+", " "));
+          "The CPU kernels run on OpenBLAS, since oneDNN did not load: {}. {}, or remove"
+              + " dl4j-pc-onednn.",
+          String.valueOf(Throwables.getRootCause(e).getMessage()).replaceAll("\\s+", " "),
+          remedy(Gemm.class.getClassLoader()));
     }
     return new OpenBlas();
+  }
+
+  /** A native library serves only the classes of the loader that loaded it, which is JavaCPP's. */
+  static String remedy(ClassLoader ours) {
+    return ours == Loader.class.getClassLoader()
+        ? "Add its native libraries for this platform"
+        : "JavaCPP comes from another class loader. Put the jars of org.bytedeco:dnnl and"
+            + " org.bytedeco:opencl beside JavaCPP's";
   }
 }
