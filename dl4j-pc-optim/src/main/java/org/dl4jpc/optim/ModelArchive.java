@@ -1,31 +1,32 @@
 package org.dl4jpc.optim;
 
 import java.io.BufferedOutputStream;
-import java.io.EOFException;
+import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.nio.channels.FileChannel;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.FileSystem;
-import java.nio.file.FileSystems;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.Optional;
-import java.util.UUID;
 import java.util.zip.ZipEntry;
-import java.util.zip.ZipException;
-import java.util.zip.ZipFile;
+import java.util.zip.ZipOutputStream;
+import org.apache.commons.io.output.CloseShieldOutputStream;
 import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.graph.ComputationGraph;
+import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.util.ModelSerializer;
+import org.dl4jpc.optim.internal.graph.Models;
+import org.dl4jpc.optim.internal.guard.AtomicFile;
 import org.dl4jpc.optim.internal.guard.JsonDepth;
+import org.dl4jpc.optim.internal.guard.ModelZip;
 import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.api.preprocessor.DataNormalization;
 import org.nd4j.linalg.dataset.api.preprocessor.serializer.NormalizerSerializer;
+import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.shade.jackson.databind.JsonNode;
 import org.nd4j.shade.jackson.databind.ObjectMapper;
 import org.nd4j.shade.jackson.databind.node.JsonNodeFactory;
@@ -51,6 +52,52 @@ final class ModelArchive {
       boolean withUpdater,
       @Nullable DataNormalization normalizer)
       throws IOException {
+    AtomicFile.write(file, out -> write(network, settings, out, withUpdater, normalizer));
+  }
+
+  /**
+   * ModelSerializer ends its zip itself, and so could take no further entry without a temporary
+   * file.
+   */
+  static void write(
+      Model network,
+      SettingValues settings,
+      OutputStream out,
+      boolean withUpdater,
+      @Nullable DataNormalization normalizer)
+      throws IOException {
+    String conf =
+        network instanceof MultiLayerNetwork chain
+            ? chain.getLayerWiseConfigurations().toJson()
+            : ((ComputationGraph) network).getConfiguration().toJson();
+    INDArray state = withUpdater ? Models.updaterState(network, true) : null;
+    try (ZipOutputStream zip =
+        new ZipOutputStream(new BufferedOutputStream(new CloseShieldOutputStream(out)))) {
+      zip.putNextEntry(new ZipEntry(ModelSerializer.CONFIGURATION_JSON));
+      zip.write(conf.getBytes(Charset.defaultCharset())); // As DL4J reads it.
+      writeArray(zip, ModelSerializer.COEFFICIENTS_BIN, network.params());
+      if (state != null && state.length() > 0) {
+        writeArray(zip, ModelSerializer.UPDATER_BIN, state);
+      }
+      if (normalizer != null) {
+        zip.putNextEntry(new ZipEntry(ModelSerializer.NORMALIZER_BIN));
+        NormalizerSerializer.getDefault().write(normalizer, new CloseShieldOutputStream(zip));
+      }
+      zip.putNextEntry(new ZipEntry(ENTRY));
+      zip.write(entry(network, settings).toPrettyString().getBytes(StandardCharsets.UTF_8));
+    }
+    out.flush();
+  }
+
+  private static void writeArray(ZipOutputStream zip, String name, INDArray array)
+      throws IOException {
+    zip.putNextEntry(new ZipEntry(name));
+    DataOutputStream data = new DataOutputStream(new BufferedOutputStream(zip));
+    Nd4j.write(array, data);
+    data.flush();
+  }
+
+  private static ObjectNode entry(Model network, SettingValues settings) {
     RandomState random = RandomState.current();
     ObjectNode json =
         JsonNodeFactory.instance.objectNode().put(SettingsJson.VERSION_KEY, SettingsJson.VERSION);
@@ -61,47 +108,16 @@ final class ModelArchive {
         .trainer()
         .outputVariance()
         .ifPresent(variance -> json.put(VARIANCE_KEY, variance));
-
-    Path target = Files.exists(file) ? file.toRealPath() : file.toAbsolutePath();
-    if (Files.isDirectory(target) || !Files.isDirectory(target.resolveSibling("."))) {
-      throw new IOException(
-          file
-              + " is a folder, or lies in one that does not exist. Give a file in an existing"
-              + " folder.");
-    }
-    Path draft = target.resolveSibling("." + UUID.randomUUID() + ".tmp");
-    try {
-      try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(draft))) {
-        ModelSerializer.writeModel(network, out, withUpdater);
-      }
-      try (FileSystem zip = FileSystems.newFileSystem(draft)) {
-        Files.writeString(zip.getPath(ENTRY), json.toPrettyString());
-        if (normalizer != null) {
-          // ModelSerializer's own overload for this closes its zip too early.
-          try (OutputStream out =
-              Files.newOutputStream(zip.getPath(ModelSerializer.NORMALIZER_BIN))) {
-            NormalizerSerializer.getDefault().write(normalizer, out);
-          }
-        }
-      }
-      try (FileChannel written = FileChannel.open(draft, StandardOpenOption.WRITE)) {
-        written.force(true);
-      }
-      Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
-    } finally {
-      Files.deleteIfExists(draft);
-    }
+    return json;
   }
 
   /** Empty for a stock DL4J model. */
-  static Optional<Entry> readEntry(Path file) throws IOException {
-    try (ZipFile zip = open(file)) {
-      ZipEntry entry = zip.getEntry(ENTRY);
-      if (entry == null) {
-        return Optional.empty();
-      }
-      JsonNode json =
-          SettingsJson.parse(zip.getInputStream(entry).readNBytes(SettingsJson.MOST_BYTES + 1));
+  static Optional<Entry> readEntry(ModelZip zip) throws IOException {
+    if (!zip.has(ENTRY)) {
+      return Optional.empty();
+    }
+    try {
+      JsonNode json = SettingsJson.parse(zip.read(ENTRY, SettingsJson.MOST_BYTES + 1));
       SettingsJson.checkObject(
           json, List.of(SettingsJson.VERSION_KEY, OPTIMIZER_KEY, RANDOM_KEY, VARIANCE_KEY));
       Optional<RandomState> random =
@@ -122,42 +138,17 @@ final class ModelArchive {
                   Bounds.POSITIVE.wanted())
               .map(JsonNode::doubleValue);
       return Optional.of(new Entry(SettingsJson.read(json.path(OPTIMIZER_KEY)), random, variance));
-    } catch (ZipException | EOFException e) {
-      throw new IOException(
-          file + " is cut off, damaged or not a saved model. Restore it from a copy.", e);
-    } catch (IllegalArgumentException e) {
-      throw new IOException("%s, entry %s: %s".formatted(file, ENTRY, e.getMessage()), e);
-    }
-  }
 
-  private static ZipFile open(Path file) throws IOException {
-    if (!Files.isRegularFile(file)) {
-      throw new IOException(file + " does not exist, or is not a file. Check the path.");
+    } catch (IllegalArgumentException e) {
+      throw new IOException("%s, entry %s: %s".formatted(zip.source(), ENTRY, e.getMessage()), e);
     }
-    ZipFile zip = new ZipFile(file.toFile());
-    if (zip.getEntry(ModelSerializer.CONFIGURATION_JSON) == null) {
-      zip.close();
-      throw new ZipException("no " + ModelSerializer.CONFIGURATION_JSON);
-    }
-    return zip;
   }
 
   /** The stock network in a file, with its updater state. */
-  static Model readNetwork(Path file) throws IOException {
-    return holdsGraph(file)
-        ? ModelSerializer.restoreComputationGraph(file.toFile(), true)
-        : ModelSerializer.restoreMultiLayerNetwork(file.toFile(), true);
-  }
-
-  private static boolean holdsGraph(Path file) throws IOException {
-    try (ZipFile zip = open(file)) {
-      String conf =
-          new String(
-              zip.getInputStream(zip.getEntry(ModelSerializer.CONFIGURATION_JSON)).readAllBytes(),
-              StandardCharsets.UTF_8);
-      ObjectMapper mapper = new ObjectMapper();
-      JsonDepth.check(mapper.getFactory().createParser(conf));
-      return mapper.readTree(conf).has("vertices");
-    }
+  static Model readNetwork(ModelZip zip) throws IOException {
+    String conf = zip.configuration();
+    ObjectMapper mapper = new ObjectMapper();
+    JsonDepth.check(mapper.getFactory().createParser(conf));
+    return zip.restore(mapper.readTree(conf).has("vertices"));
   }
 }

@@ -55,19 +55,14 @@ public final class PcModelSerializer {
 
   /** Writes the same zip to a stream, which stays open. */
   public static void save(Model network, OutputStream out) throws IOException {
-    try (Spool spool = new Spool()) {
-      save(network, spool.file);
-      spool.drainTo(out);
-    }
+    ModelArchive.write(network, PcNetworks.requireOptimizer(network).settings(), out, true, null);
   }
 
   /** As {@link #save(Model, OutputStream)}, with a normalizer. */
   public static void save(Model network, OutputStream out, DataNormalization normalizer)
       throws IOException {
-    try (Spool spool = new Spool()) {
-      save(network, spool.file, normalizer);
-      spool.drainTo(out);
-    }
+    ModelArchive.write(
+        network, PcNetworks.requireOptimizer(network).settings(), out, true, normalizer);
   }
 
   /**
@@ -78,39 +73,25 @@ public final class PcModelSerializer {
    *     settings
    */
   public static Model load(Path file) throws IOException {
-    return read(file, PcModelSerializer::loadZip);
+    return load(ModelZip.of(file));
   }
 
-  private interface Reading<T> {
-    T from(Path zip) throws IOException;
-  }
-
-  private static <T> T read(Path file, Reading<T> reading) throws IOException {
-    try (ModelZip zip = new ModelZip(file)) {
-      try {
-        return reading.from(zip.file());
-      } catch (IOException e) {
-        throw zip.renamed(e);
-      }
-    }
-  }
-
-  private static Model loadZip(Path file) throws IOException {
+  private static Model load(ModelZip zip) throws IOException {
     ModelArchive.Entry entry =
-        ModelArchive.readEntry(file)
+        ModelArchive.readEntry(zip)
             .orElseThrow(
                 () ->
                     new IOException(
-                        file
+                        zip.source()
                             + " is a stock DL4J model, with no PC settings. Load it with"
                             + " ModelSerializer, and wrap it."));
     Model network;
     try {
-      network = new PcOptimizer(entry.settings()).wrapModel(ModelArchive.readNetwork(file));
+      network = new PcOptimizer(entry.settings()).wrapModel(ModelArchive.readNetwork(zip));
     } catch (IOException | RuntimeException e) {
       throw new IOException(
           "%s holds a model that cannot be loaded: %s. If the file is damaged, restore it from a copy."
-              .formatted(file, e.getMessage()),
+              .formatted(zip.source(), e.getMessage()),
           e);
     }
     PcNetworks.requireWrapped(network).trainer().resume(entry.outputVariance());
@@ -125,15 +106,7 @@ public final class PcModelSerializer {
 
   /** As {@link #load(Path)}, from a stream, which is read to its end and stays open. */
   public static Model load(InputStream in) throws IOException {
-    try (Spool spool = new Spool()) {
-      spool.fillFrom(in);
-      try {
-        return load(spool.file);
-      } catch (IOException e) {
-        throw new IOException(
-            String.valueOf(e.getMessage()).replace(spool.file.toString(), STREAM), e);
-      }
-    }
+    return load(ModelZip.of(STREAM, in));
   }
 
   /** As {@link #load(Path)}, for a file that holds a {@link MultiLayerNetwork}. */
@@ -182,6 +155,7 @@ public final class PcModelSerializer {
 
   /** The settings in a saved model; empty for a stock DL4J model. */
   public static Optional<PcOptimizer> optimizerIn(Path file) throws IOException {
-    return read(file, ModelArchive::readEntry).map(entry -> new PcOptimizer(entry.settings()));
+    return ModelArchive.readEntry(ModelZip.of(file))
+        .map(entry -> new PcOptimizer(entry.settings()));
   }
 }

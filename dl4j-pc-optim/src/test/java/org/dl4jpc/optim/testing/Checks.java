@@ -171,21 +171,40 @@ public final class Checks {
 
   /** Starts a test class's main method in a new JVM. */
   public static Process startJvm(Class<?> main, String... arguments) throws IOException {
+    return startJvm(List.of(), Map.of(), main, arguments);
+  }
+
+  private static Process startJvm(
+      List<String> flags, Map<String, String> environment, Class<?> main, String... arguments)
+      throws IOException {
     List<String> command =
         new ArrayList<>(
             List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-XX:TieredStopAtLevel=1",
                 "-cp",
-                System.getProperty("java.class.path"),
-                main.getName()));
+                System.getProperty("java.class.path")));
+    command.addAll(flags);
+    command.add(main.getName());
     command.addAll(List.of(arguments));
-    return new ProcessBuilder(command).redirectErrorStream(true).start();
+    ProcessBuilder process = new ProcessBuilder(command).redirectErrorStream(true);
+    process.environment().putAll(environment);
+    return process.start();
   }
 
   public static void runJvm(Class<?> main, String... arguments)
       throws IOException, InterruptedException {
-    Process process = startJvm(main, arguments);
+    runJvm(List.of(), Map.of(), main, arguments);
+  }
+
+  /** Runs it to a good end, and returns what it printed. */
+  @CanIgnoreReturnValue
+  public static String runJvm(
+      List<String> flags, Map<String, String> environment, Class<?> main, String... arguments)
+      throws IOException, InterruptedException {
+    Process process = startJvm(flags, environment, main, arguments);
     String output = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
     assertThat(process.waitFor()).as(output).isZero();
+    return output;
   }
 }

@@ -3,9 +3,6 @@ package org.dl4jpc.examples.cli;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.FileSystem;
-import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
@@ -54,14 +51,11 @@ final class ModelFile {
   }
 
   private void warnOfNormalizer() throws IOException {
-    try (ModelZip model = new ModelZip(path);
-        FileSystem zip = FileSystems.newFileSystem(model.file())) {
-      if (Files.exists(zip.getPath(ModelSerializer.NORMALIZER_BIN))) {
-        System.err.println(
-            "Warning: the normalizer in "
-                + path
-                + " is not applied or saved again. The model gets pixels in [0, 1].");
-      }
+    if (ModelZip.of(path).has(ModelSerializer.NORMALIZER_BIN)) {
+      System.err.println(
+          "Warning: the normalizer in "
+              + path
+              + " is not applied or saved again. The model gets pixels in [0, 1].");
     }
   }
 
@@ -96,17 +90,8 @@ final class ModelFile {
   }
 
   private Model restore() throws IOException {
-    try (ModelZip model = new ModelZip(path);
-        FileSystem zip = FileSystems.newFileSystem(model.file())) {
-      // DL4J writes it in the platform's charset, so it may not be valid UTF-8.
-      String conf =
-          new String(
-              Files.readAllBytes(zip.getPath(ModelSerializer.CONFIGURATION_JSON)),
-              StandardCharsets.UTF_8);
-      return new Configuration(conf).isGraph()
-          ? ModelSerializer.restoreComputationGraph(model.file().toFile())
-          : ModelSerializer.restoreMultiLayerNetwork(model.file().toFile());
-    }
+    ModelZip zip = ModelZip.of(path);
+    return zip.restore(new Configuration(zip.configuration()).isGraph());
   }
 
   private Model configure() throws IOException {

@@ -4,25 +4,15 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.util.Objects;
-import java.util.UUID;
+import org.dl4jpc.optim.internal.guard.AtomicFile;
 
 /** Writes files so that neither a reader nor a killed process meets half of one. */
 public final class WholeFiles {
   private WholeFiles() {}
 
   public static void write(Path file, byte[] contents) throws IOException {
-    if (Files.isDirectory(file)) {
-      throw new IOException(file + " is a folder. Give the path of a file.");
-    }
-    Path target = Files.exists(file) ? file.toRealPath() : file.toAbsolutePath();
-    Path draft = target.resolveSibling("." + UUID.randomUUID() + ".tmp");
-    try {
-      Files.move(Files.write(draft, contents), target, StandardCopyOption.ATOMIC_MOVE);
-    } finally {
-      Files.deleteIfExists(draft);
-    }
+    AtomicFile.write(file, out -> out.write(contents));
   }
 
   /** Makes the folder of a file that is to come, or says why it cannot be written. */
