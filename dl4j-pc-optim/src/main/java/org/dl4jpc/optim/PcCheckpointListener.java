@@ -1,13 +1,17 @@
 package org.dl4jpc.optim;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.io.File;
 import java.io.IOException;
+import java.io.Serializable;
 import java.io.UncheckedIOException;
+import java.util.function.Consumer;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.optimize.api.BaseTrainingListener;
 import org.deeplearning4j.optimize.listeners.CheckpointListener;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
 import org.dl4jpc.optim.internal.graph.Models;
-import org.dl4jpc.optim.internal.network.Internals;
+import org.dl4jpc.optim.internal.network.CheckpointRelay;
 
 /**
  * Makes DL4J's {@link CheckpointListener} write files that {@link PcModelSerializer} resumes
@@ -15,11 +19,16 @@ import org.dl4jpc.optim.internal.network.Internals;
  *
  * <p>The stock listener decides when to save, and what to keep. By itself it saves no PC settings,
  * and saves before DL4J has counted the iteration or the epoch and applied the constraints. Here a
- * checkpoint "every n iterations" holds a multiple of n whole updates.
+ * checkpoint "every n iterations" holds a multiple of n whole updates. Under truncated BPTT, where
+ * each segment is an iteration, it waits for the end of its minibatch. A checkpoint is whole before
+ * it is listed.
  */
-public final class PcCheckpointListener extends BaseTrainingListener {
+public final class PcCheckpointListener extends BaseTrainingListener implements Serializable {
+  private static final long serialVersionUID = 1L;
+
   private final CheckpointListener stock;
   private boolean started;
+  private boolean savedThisMinibatch;
 
   /** Add this to the network in place of the stock listener. */
   public PcCheckpointListener(CheckpointListener stock) {
@@ -27,38 +36,45 @@ public final class PcCheckpointListener extends BaseTrainingListener {
   }
 
   @Override
-  public void iterationDone(Model network, int iteration, int epoch) {
+  public synchronized void iterationDone(Model network, int iteration, int epoch) {
+    if (Models.isLoneLayer(network)) {
+      return;
+    }
+    savedThisMinibatch = false;
     PcNetworks.requireWrapped(network)
         .trainer()
-        .afterMinibatch(
-            () -> {
-              if (!started) {
-                // The stock listener takes its first call only as the time to count from.
-                stock.iterationDone(network, iteration, epoch);
-              }
-              started = true;
-              complete(network, 0, () -> stock.iterationDone(network, iteration + 1, epoch));
-            });
+        .afterMinibatch(() -> afterIteration(network, iteration, epoch));
+  }
+
+  private synchronized void afterIteration(Model network, int iteration, int epoch) {
+    if (!started) {
+      // The stock listener takes its first call only as the time to count from.
+      started = true;
+      tell(network, 0, model -> stock.iterationDone(model, iteration, epoch));
+    }
+    if (!savedThisMinibatch) {
+      savedThisMinibatch =
+          tell(network, 0, model -> stock.iterationDone(model, iteration + 1, epoch));
+    }
   }
 
   @Override
-  public void onEpochEnd(Model network) {
-    complete(network, 1, () -> stock.onEpochEnd(network));
+  public synchronized void onEpochEnd(Model network) {
+    PcNetworks.requireWrapped(network);
+    tell(network, 1, stock::onEpochEnd);
   }
 
-  /** Writes a file again, if the stock listener has made one. */
-  private void complete(Model network, int uncountedEpochs, Runnable tellStock) {
-    PcNetworks.requireWrapped(network);
-    int before = Internals.numberOfLastCheckpoint(stock);
-    tellStock.run();
-    int latest = Internals.numberOfLastCheckpoint(stock);
-    if (latest == before) {
-      return;
-    }
+  /** Makes a call of the stock listener, and tells whether it has saved. */
+  @CanIgnoreReturnValue
+  private boolean tell(Model network, int uncountedEpochs, Consumer<Model> call) {
+    return CheckpointRelay.call(stock, network, call, file -> save(network, uncountedEpochs, file));
+  }
+
+  private static void save(Model network, int uncountedEpochs, File file) {
     int epochs = BaseOptimizer.getEpochCount(network);
     Models.setEpochCount(network, epochs + uncountedEpochs);
     try {
-      PcModelSerializer.save(network, stock.getFileForCheckpoint(latest));
+      PcModelSerializer.save(network, file);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     } finally {

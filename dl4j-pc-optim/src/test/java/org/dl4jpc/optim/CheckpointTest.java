@@ -6,16 +6,21 @@ import static org.dl4jpc.optim.testing.Batches.rows;
 import static org.dl4jpc.optim.testing.Batches.series;
 import static org.dl4jpc.optim.testing.Checks.rule;
 import static org.dl4jpc.optim.testing.Nets.base;
+import static org.dl4jpc.optim.testing.Nets.chain;
 import static org.dl4jpc.optim.testing.Nets.initialised;
 import static org.dl4jpc.optim.testing.Nets.lstm;
 import static org.dl4jpc.optim.testing.Nets.mlp;
 import static org.dl4jpc.optim.testing.Nets.noisyMlp;
 import static org.dl4jpc.optim.testing.Nets.residual;
+import static org.dl4jpc.optim.testing.Nets.softmax;
+import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.lang3.SerializationUtils;
@@ -32,18 +37,25 @@ import org.deeplearning4j.nn.conf.BackpropType;
 import org.deeplearning4j.nn.conf.MultiLayerConfiguration;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.constraint.MaxNormConstraint;
+import org.deeplearning4j.nn.conf.inputs.InputType;
+import org.deeplearning4j.nn.conf.layers.AutoEncoder;
+import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.deeplearning4j.optimize.listeners.Checkpoint;
 import org.deeplearning4j.optimize.listeners.CheckpointListener;
 import org.deeplearning4j.util.ModelSerializer;
 import org.dl4jpc.optim.report.InferenceException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.nd4j.linalg.activations.impl.ActivationTanH;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
 import org.nd4j.linalg.learning.config.Adam;
 import org.nd4j.linalg.schedule.ExponentialSchedule;
 import org.nd4j.linalg.schedule.ScheduleType;
+import org.nd4j.shade.jackson.annotation.JsonIgnoreProperties;
+import org.nd4j.shade.jackson.annotation.JsonProperty;
 import org.nd4j.shade.jackson.databind.ObjectMapper;
 
 /** No workflow that saves a network drops PC, or a part of its state. */
@@ -103,16 +115,79 @@ class CheckpointTest {
     conf.setBackpropType(BackpropType.TruncatedBPTT);
     conf.setTbpttFwdLength(2);
     conf.setTbpttBackLength(2);
-    CheckpointListener stock = checkpoints().saveEveryNIterations(2).build();
+    CheckpointListener stock = checkpoints().saveEveryNIterations(1).build();
     MultiLayerNetwork network = WAVE.wrap(initialised(conf));
     network.setListeners(new PcCheckpointListener(stock));
     network.fit(series(1, 6));
     network.fit(series(2, 6));
+    assertThat(stock.availableCheckpoints())
+        .extracting(Checkpoint::getIteration)
+        .containsExactly(3, 6);
 
     MultiLayerNetwork resumed =
         PcModelSerializer.loadMultiLayerNetwork(stock.getFileForCheckpoint(0));
     resumed.fit(series(2, 6));
     assertThat(resumed.params().toDoubleVector()).isEqualTo(network.params().toDoubleVector());
+  }
+
+  /**
+   * Looks into a folder whenever its model is written, as a process would after a crash just then.
+   */
+  @JsonIgnoreProperties(ignoreUnknown = true)
+  public static final class Watchful extends ActivationTanH {
+    private static Runnable look = () -> {};
+
+    @JsonProperty
+    public boolean watched() {
+      look.run();
+      return true;
+    }
+  }
+
+  @Test
+  void whileACheckpointIsWrittenTheEarlierOneIsListedAndResumes() {
+    CheckpointListener stock = checkpoints().keepLast(1).saveEveryNIterations(1).build();
+    MultiLayerNetwork network =
+        WAVE.wrap(
+            chain(
+                base(),
+                InputType.feedForward(4),
+                new DenseLayer.Builder().nOut(3).activation(new Watchful()).build(),
+                softmax(3)));
+    network.setListeners(new PcCheckpointListener(stock));
+    network.fit(rows(1));
+    List<List<String>> seen = new ArrayList<>();
+    Watchful.look =
+        () -> {
+          File listed = stock.getFileForCheckpoint(stock.lastCheckpoint());
+          assertThat(assertDoesNotThrow(() -> PcModelSerializer.optimizerIn(listed.toPath())))
+              .contains(WAVE);
+          seen.add(List.of(folder.toFile().list((unused, name) -> name.endsWith(".zip"))));
+        };
+    try {
+      network.fit(rows(2));
+    } finally {
+      Watchful.look = () -> {};
+    }
+    assertThat(seen).containsOnly(List.of("checkpoint_0_Model.zip"));
+    assertThat(folder.toFile().list())
+        .containsExactlyInAnyOrder("checkpoint_1_Model.zip", "checkpointInfo.txt");
+  }
+
+  @Test
+  void theListenerSurvivesJavaSerializationAndPretraining() {
+    CheckpointListener stock = checkpoints().saveEveryNIterations(1).build();
+    MultiLayerNetwork network =
+        WAVE.wrap(
+            chain(
+                base(),
+                InputType.feedForward(4),
+                new AutoEncoder.Builder().nOut(3).build(),
+                softmax(3)));
+    network.setListeners(SerializationUtils.roundtrip(new PcCheckpointListener(stock)));
+    network.pretrain(epoch());
+    network.fit(rows(1));
+    assertThat(stock.availableCheckpoints()).hasSize(1);
   }
 
   @Test

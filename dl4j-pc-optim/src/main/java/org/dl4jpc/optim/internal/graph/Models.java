@@ -34,6 +34,13 @@ public final class Models {
     return owners(model).stream().filter(Layer.class::isInstance).map(Layer.class::cast).toList();
   }
 
+  /**
+   * Whether a listener has been handed one layer in place of its network, as it is in pretraining.
+   */
+  public static boolean isLoneLayer(Model model) {
+    return model instanceof Layer && !(model instanceof MultiLayerNetwork);
+  }
+
   /** What the model's own method does, without ending an iteration. */
   public static void applyConstraints(Model model) {
     for (Layer layer : layers(model)) {

@@ -1,5 +1,6 @@
 package org.dl4jpc.optim.internal.network;
 
+import java.io.File;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.deeplearning4j.nn.api.Layer;
@@ -12,12 +13,15 @@ import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** The few fields of DL4J's that hold a model's state, and have no getter or no setter. */
-public final class Internals {
+final class Internals {
   private static final VarHandle SCORE = field(BaseLayer.class, "score", double.class);
   private static final VarHandle LABELS = field(ComputationGraph.class, "labels", INDArray[].class);
 
   private static final VarHandle CHECKPOINT =
       field(CheckpointListener.class, "lastCheckpointNum", int.class);
+
+  private static final VarHandle CHECKPOINT_LIST =
+      field(CheckpointListener.class, "checkpointRecordFile", File.class);
 
   private static final VarHandle OPTIMIZER =
       field(org.deeplearning4j.optimize.Solver.class, "optimizer", ConvexOptimizer.class);
@@ -56,7 +60,15 @@ public final class Internals {
   }
 
   /** −1 before the first. */
-  public static int numberOfLastCheckpoint(CheckpointListener listener) {
+  static int numberOfLastCheckpoint(CheckpointListener listener) {
     return (int) CHECKPOINT.get(listener);
+  }
+
+  static File listOfCheckpoints(CheckpointListener listener) {
+    return (File) CHECKPOINT_LIST.get(listener);
+  }
+
+  static void setListOfCheckpoints(CheckpointListener listener, File list) {
+    CHECKPOINT_LIST.set(listener, list);
   }
 }
