@@ -43,12 +43,32 @@ public final class Circuit {
   private double outputVariance = 1;
   private int depth;
 
-  /** The named inputs relax like value nodes, under a flat prior. */
-  public Circuit(Model model, Set<String> freeInputs, NodeChoice choice, Kernels kernels) {
-    this.kernels = kernels;
-    topology =
+  public static Circuit forTraining(Model model, NodeChoice choice, Kernels kernels) {
+    return new Circuit(
+        model,
         new Topology(
-            ModelReader.read(model, choice.byTimes(), kernels), freeInputs, choice.byBlocks());
+            ModelReader.read(model, choice.byTimes(), false, kernels), Set.of(), choice.byBlocks()),
+        kernels);
+  }
+
+  /**
+   * For inference alone. Errors pass frozen layers, and the named inputs relax like value nodes,
+   * under a flat prior.
+   */
+  public static Circuit forQuery(
+      Model model, Set<String> freeInputs, NodeChoice choice, Kernels kernels) {
+    return new Circuit(
+        model,
+        new Topology(
+            ModelReader.read(model, choice.byTimes(), true, kernels),
+            freeInputs,
+            choice.byBlocks()),
+        kernels);
+  }
+
+  private Circuit(Model model, Topology topology, Kernels kernels) {
+    this.kernels = kernels;
+    this.topology = topology;
     depth = topology.depth();
     staleness = new Staleness(topology);
     zeros = kernels.tensor();

@@ -42,8 +42,10 @@ public final class ModelReader {
 
   private final Kernels kernels;
   private final boolean timeNodes;
+  private final boolean errorsPassFrozen;
 
-  private ModelReader(boolean timeNodes, Kernels kernels) {
+  private ModelReader(boolean timeNodes, boolean errorsPassFrozen, Kernels kernels) {
+    this.errorsPassFrozen = errorsPassFrozen;
     this.kernels = kernels;
     this.timeNodes = timeNodes;
     general = new GeneralPredictors(kernels);
@@ -52,11 +54,12 @@ public final class ModelReader {
 
   /** Inputs come first, in the model's own order. */
   public static List<Part> read(Model model, Kernels kernels) {
-    return read(model, false, kernels);
+    return read(model, false, false, kernels);
   }
 
-  static List<Part> read(Model model, boolean timeNodes, Kernels kernels) {
-    ModelReader reader = new ModelReader(timeNodes, kernels);
+  static List<Part> read(
+      Model model, boolean timeNodes, boolean errorsPassFrozen, Kernels kernels) {
+    ModelReader reader = new ModelReader(timeNodes, errorsPassFrozen, kernels);
     if (model instanceof MultiLayerNetwork chain) {
       reader.readChain(chain);
     } else {
@@ -152,7 +155,8 @@ public final class ModelReader {
                     name,
                     name,
                     inputs,
-                    vertex,
+                    // A part with no owner neither learns nor stops errors.
+                    errorsPassFrozen && Layers.isFrozen(vertex) ? null : vertex,
                     new Predictors(
                         general.forVertex(vertex),
                         tuned.forVertex(
@@ -191,7 +195,8 @@ public final class ModelReader {
                 null));
   }
 
-  private int addLayer(String name, String key, Layer layer, int input, boolean output) {
+  private int addLayer(String name, String key, Layer given, int input, boolean output) {
+    Layer layer = errorsPassFrozen && !output ? Layers.passingErrors(given) : given;
     if (timeNodes
         && !output
         && !Layers.isFrozen(layer)

@@ -3,7 +3,6 @@ package org.dl4jpc.optim.internal.network;
 import static java.util.Objects.requireNonNull;
 
 import java.util.List;
-import java.util.Set;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.KernelChoice;
 import org.dl4jpc.optim.internal.graph.Models;
@@ -38,11 +37,8 @@ record Engine(
       INDArray flatGradient = network.flatGradient();
       Models.attachCustomLayers(network);
       Circuit circuit =
-          new Circuit(
-              network,
-              Set.of(),
-              network.recipe().nodes(),
-              KernelChoice.forType(flatGradient.dataType()));
+          Circuit.forTraining(
+              network, network.recipe().nodes(), KernelChoice.forType(flatGradient.dataType()));
       Relaxation relaxation = network.recipe().relaxation(circuit);
       Admission.check(network, network.usesTruncatedBptt(), circuit.topology(), relaxation);
       circuit.kernels().fault().ifPresent(Engine::warnOfSlowness);

@@ -31,7 +31,9 @@ import org.deeplearning4j.util.TimeSeriesUtils;
 import org.dl4jpc.layers.ValueLayer;
 import org.dl4jpc.layers.internal.PcAware;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.lossfunctions.ILossFunction;
 import org.nd4j.linalg.lossfunctions.impl.LossMAE;
 
@@ -73,6 +75,22 @@ public final class Layers {
   /** The layer inside either kind of frozen layer, or the layer itself. */
   public static Layer thaw(Layer layer) {
     return isFrozen(layer) ? unwrapOnce(layer) : layer;
+  }
+
+  /** A view of a FrozenLayer that sends errors back, or any other layer itself. */
+  public static Layer passingErrors(Layer layer) {
+    if (!(layer instanceof FrozenLayer)) {
+      return layer;
+    }
+    Layer inner = unwrapOnce(layer);
+    if (inner.numParams() > 0 && inner.getGradientsViewArray() == null) {
+      // DL4J's backward pass writes a gradient, and gives a FrozenLayer no place for one.
+      try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+        inner.setBackpropGradientsViewArray(
+            Nd4j.zeros(inner.params().dataType(), inner.params().shape()));
+      }
+    }
+    return new FrozenLayerWithBackprop(inner);
   }
 
   /** The parameters that follow the data, whose "gradient" is a step and owes nothing to errors. */

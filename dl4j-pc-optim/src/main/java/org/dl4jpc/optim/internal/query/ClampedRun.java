@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.TreeSet;
 import java.util.stream.DoubleStream;
 import org.dl4jpc.layers.internal.gaussian.Gaussian;
 import org.dl4jpc.optim.internal.graph.Circuit;
@@ -19,7 +20,9 @@ import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Readout;
 import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.guard.GuardedRun;
+import org.dl4jpc.optim.internal.guard.Liveness;
 import org.dl4jpc.optim.internal.guard.Minibatch;
+import org.dl4jpc.optim.internal.guard.Warnings;
 import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.internal.predictor.Layers;
@@ -67,7 +70,16 @@ public final class ClampedRun {
 
   public ClampedRun(PcNetwork network) {
     this.network = network;
-    question = new Question(network.trainer().circuit().topology());
+    Liveness.checkModel(network);
+    question = new Question(circuitWith(Set.of()).topology());
+  }
+
+  private Circuit circuitWith(Set<String> freeInputs) {
+    return Circuit.forQuery(
+        network,
+        freeInputs,
+        network.recipe().nodes(),
+        KernelChoice.forType(network.params().dataType()));
   }
 
   public Question question() {
@@ -78,7 +90,7 @@ public final class ClampedRun {
   public List<State> run(Method method, int count, SplittableRandom seeds) {
     int examples = question.examples();
     Purpose purpose = new Purpose(network.trainer().circuit(), question.freeInputs(), method);
-    try (Silence silence = new Silence(network);
+    try (WithoutNoise quiet = new WithoutNoise(network);
         MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
       Machine now = machineFor(purpose);
       Circuit circuit = now.circuit();
@@ -111,12 +123,8 @@ public final class ClampedRun {
 
   private Machine machineFor(Purpose purpose) {
     if (machine == null || !machine.purpose().equals(purpose)) {
-      Circuit circuit =
-          new Circuit(
-              network,
-              purpose.freeInputs(),
-              network.recipe().nodes(),
-              KernelChoice.forType(network.params().dataType()));
+      Circuit circuit = circuitWith(purpose.freeInputs());
+      warnOfUnreached(purpose.freeInputs(), circuit);
       Relaxation rule = purpose.method().on(circuit);
       machine =
           new Machine(
@@ -127,6 +135,18 @@ public final class ClampedRun {
               new Workspaces(network.trainingWorkspaceMode(), network.helperMemory()));
     }
     return machine;
+  }
+
+  private static void warnOfUnreached(Set<String> freeInputs, Circuit circuit) {
+    Set<String> unreached = new TreeSet<>(freeInputs);
+    circuit.nodes().forEach(node -> unreached.remove(node.name()));
+    if (!unreached.isEmpty()) {
+      Warnings.log()
+          .warn(
+              "No error can reach the free inputs {}, since the layers that read them pass none"
+                  + " back. They will keep their starting values. Clamp them.",
+              unreached);
+    }
   }
 
   private void clampNodes(Machine now) {
