@@ -161,11 +161,20 @@ public final class Checks {
 
   /** Builds something on the portable kernels, which it then keeps. */
   public static <T> T onPortableKernels(Supplier<T> build) {
-    String before = System.setProperty(KernelChoice.PORTABLE_PROPERTY, "true");
+    return withProperty(KernelChoice.PORTABLE_PROPERTY, build);
+  }
+
+  /** Builds something on the general predictors, which it then keeps. */
+  public static <T> T onGeneralPredictors(Supplier<T> build) {
+    return withProperty(KernelChoice.GENERAL_PROPERTY, build);
+  }
+
+  private static <T> T withProperty(String name, Supplier<T> build) {
+    String before = System.setProperty(name, "true");
     try {
       return build.get();
     } finally {
-      System.setProperty(KernelChoice.PORTABLE_PROPERTY, String.valueOf(before));
+      System.setProperty(name, String.valueOf(before));
     }
   }
 

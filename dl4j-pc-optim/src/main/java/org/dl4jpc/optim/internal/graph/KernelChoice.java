@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.graph;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.bytedeco.javacpp.Loader;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.check.KernelCheck;
@@ -12,6 +13,8 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ops.executioner.OpExecutioner;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.shade.guava.collect.MapMaker;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Picks the kernels that a circuit runs on. Where the tests have not run, it tries them first, once
@@ -21,6 +24,11 @@ public final class KernelChoice {
   /** The system property that, when true, keeps to the portable kernels on the CPU too. */
   public static final String PORTABLE_PROPERTY = "dl4jpc.portableKernels";
 
+  /** The system property that, when true, has every layer run by DL4J's own code. */
+  public static final String GENERAL_PROPERTY = "dl4jpc.generalPredictors";
+
+  private static final Logger LOG = LoggerFactory.getLogger("org.dl4jpc.optim.PcOptimizer");
+  private static final AtomicBoolean TOLD_OF_VERSION = new AtomicBoolean();
   private static final String TESTED_PLATFORM = "linux-x86_64";
 
   private static final Map<OpExecutioner, Map<String, Optional<String>>> FAULTS =
@@ -30,7 +38,21 @@ public final class KernelChoice {
 
   /** The fastest kernels for the running backend that work there. Throws if none do. */
   public static Kernels forType(DataType type) {
-
+    if (Boolean.getBoolean(GENERAL_PROPERTY)) {
+      return new PortableKernels(type, GENERAL_PROPERTY + " is set");
+    }
+    if (Versions.UNTESTED.isPresent()) {
+      String found =
+          "the class path has %s, and dl4j-pc is tested with %s"
+              .formatted(Versions.UNTESTED.get(), Versions.TESTED);
+      if (!TOLD_OF_VERSION.getAndSet(true)) {
+        LOG.warn(
+            "Every layer will run by DL4J's own code, which is slower, since {}. Use that version"
+                + " for the tuned layers.",
+            found);
+      }
+      return basic(type, found);
+    }
     Optional<String> fault =
         isCpu() && Loader.getPlatform().equals(TESTED_PLATFORM)
             ? Optional.empty()
@@ -38,13 +60,18 @@ public final class KernelChoice {
     if (fault.isEmpty()) {
       return fastest(type);
     }
-    Optional<String> basicFault = firstFault(new PortableKernels(type), true);
-    if (basicFault.isPresent()) {
+    return basic(type, "on this backend " + fault.get());
+  }
+
+  /** Kernels for the general predictors alone, with the reason that no others may serve. */
+  private static Kernels basic(DataType type, String reason) {
+    Optional<String> fault = firstFault(new PortableKernels(type), true);
+    if (fault.isPresent()) {
       throw new IllegalStateException(
-          "Predictive coding cannot run on this ND4J backend: %s. Use another backend, and report the output of \"examples/run check\"."
-              .formatted(basicFault.get()));
+          "Predictive coding cannot run on this ND4J backend: %s. Use another backend, with ND4J %s, and report the output of \"examples/run check\"."
+              .formatted(fault.get(), Versions.TESTED));
     }
-    return new PortableKernels(type, fault.get());
+    return new PortableKernels(type, reason);
   }
 
   /** The fastest kernels for the running backend, untried. */
@@ -73,6 +100,15 @@ public final class KernelChoice {
                                     cause ->
                                         "the kernel for %s failed (%s)"
                                             .formatted(check.name(), cause)))
-                    .findFirst());
+                    .findFirst()
+                    .map(fault -> basicOnly ? fault : told(fault)));
+  }
+
+  private static String told(String fault) {
+    LOG.warn(
+        "On this backend {}. Every layer will run by DL4J's own code, which is slower. Please"
+            + " report the output of \"examples/run check\".",
+        fault);
+    return fault;
   }
 }

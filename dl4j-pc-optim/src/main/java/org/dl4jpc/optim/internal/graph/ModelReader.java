@@ -286,8 +286,7 @@ public final class ModelReader {
     Predictors choice = part.predictors();
     if (part.link() != null) {
       throw part.refusal(
-          "needs the tuned kernels for timeNodes, but on this backend %s. Remove the setting"
-              .formatted(fault));
+          "needs the tuned kernels for timeNodes, but %s. Remove the setting".formatted(fault));
     }
     return choice == null
         ? part

@@ -11,7 +11,6 @@ import org.dl4jpc.optim.internal.guard.Admission;
 import org.dl4jpc.optim.internal.guard.FrozenParameters;
 import org.dl4jpc.optim.internal.guard.GuardedRun;
 import org.dl4jpc.optim.internal.guard.SignalWatch;
-import org.dl4jpc.optim.internal.guard.Warnings;
 import org.dl4jpc.optim.internal.guard.WeightWatch;
 import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -41,7 +40,7 @@ record Engine(
               network, network.recipe().nodes(), KernelChoice.forType(flatGradient.dataType()));
       Relaxation relaxation = network.recipe().relaxation(circuit);
       Admission.check(network, network.usesTruncatedBptt(), circuit.topology(), relaxation);
-      circuit.kernels().fault().ifPresent(Engine::warnOfSlowness);
+
       WeightWatch weights = new WeightWatch(circuit.topology());
       return new Engine(
           basis,
@@ -54,14 +53,6 @@ record Engine(
           new FusedUpdate(network, circuit.kernels()),
           unfrozenGradients(flatGradient, circuit.topology().parts()));
     }
-  }
-
-  private static void warnOfSlowness(String fault) {
-    Warnings.log()
-        .warn(
-            "On this backend {}. Every layer will run by DL4J's own code, which is slower. Please"
-                + " report the output of \"examples/run check\".",
-            fault);
   }
 
   private static List<Tensor> unfrozenGradients(INDArray flat, List<Part> parts) {

@@ -9,6 +9,7 @@ import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.layers.BaseLayer;
 import org.deeplearning4j.optimize.api.ConvexOptimizer;
 import org.deeplearning4j.optimize.listeners.CheckpointListener;
+import org.dl4jpc.optim.internal.graph.Versions;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -36,7 +37,14 @@ final class Internals {
       return MethodHandles.privateLookupIn(owner, MethodHandles.lookup())
           .findVarHandle(owner, name, type);
     } catch (ReflectiveOperationException e) {
-      throw new LinkageError("dl4j-pc is built for DL4J 1.0.0-M2.1. Use that version.", e);
+      throw new LinkageError(
+          "dl4j-pc cannot run on %s, which lacks %s.%s. Use DL4J %s."
+              .formatted(
+                  Versions.UNTESTED.orElse("this DL4J"),
+                  owner.getSimpleName(),
+                  name,
+                  Versions.TESTED),
+          e);
     }
   }
 

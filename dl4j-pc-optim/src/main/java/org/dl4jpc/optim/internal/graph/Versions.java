@@ -1,0 +1,37 @@
+package org.dl4jpc.optim.internal.graph;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.Optional;
+import java.util.Properties;
+import org.deeplearning4j.nn.api.Model;
+import org.nd4j.linalg.factory.Nd4j;
+
+/** The versions of DL4J and ND4J on the class path, as their jars state them. */
+public final class Versions {
+  public static final String TESTED = "1.0.0-M2.1";
+
+  /** Such as "deeplearning4j-nn 1.0.0-M2". A jar that has lost its record counts as tested. */
+  public static final Optional<String> UNTESTED =
+      untested(Model.class, "org.deeplearning4j", "deeplearning4j-nn")
+          .or(() -> untested(Nd4j.class, "org.nd4j", "nd4j-api"));
+
+  private Versions() {}
+
+  private static Optional<String> untested(Class<?> member, String group, String artifact) {
+    Properties record = new Properties();
+    try (InputStream in =
+        member.getResourceAsStream(
+            "/META-INF/maven/%s/%s/pom.properties".formatted(group, artifact))) {
+      if (in != null) {
+        record.load(in);
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return Optional.ofNullable(record.getProperty("version"))
+        .filter(version -> !version.equals(TESTED))
+        .map(version -> artifact + " " + version);
+  }
+}
