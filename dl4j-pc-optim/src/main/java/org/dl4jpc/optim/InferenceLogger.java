@@ -5,6 +5,9 @@ import java.util.Locale;
 import java.util.stream.Collectors;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.optimize.api.BaseTrainingListener;
+import org.dl4jpc.optim.internal.graph.Models;
+import org.dl4jpc.optim.internal.network.Trainer;
+import org.dl4jpc.optim.internal.query.Summary;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,7 +29,7 @@ public final class InferenceLogger extends BaseTrainingListener implements Seria
 
   @Override
   public void iterationDone(Model model, int iteration, int epoch) {
-    if (iteration % interval != 0) {
+    if (iteration % interval != 0 || Models.isLoneLayer(model)) {
       return;
     }
     if (!PcNetworks.isWrapped(model)) {
@@ -37,19 +40,22 @@ public final class InferenceLogger extends BaseTrainingListener implements Seria
     }
     PcNetworks.lastReport(model)
         .ifPresent(
-            report -> LOG.info("Inference at iteration {}: {}", iteration, describe(report)));
+            report ->
+                LOG.info(
+                    "Inference at iteration {}: {}",
+                    iteration,
+                    describe(report, PcNetworks.requireWrapped(model).trainer())));
   }
 
-  static String describe(InferenceReport report) {
+  static String describe(InferenceReport report, Trainer trainer) {
     String errors =
         report.nodes().stream()
             .map(node -> String.format(Locale.ROOT, "%s %.3g", node.name(), node.error()))
             .collect(Collectors.joining(", "));
     return String.format(
         Locale.ROOT,
-        "%d steps, %s, energy %.5g, rate %.3g, %d halvings, output variance %.3g, errors: %s",
-        report.steps(),
-        report.converged() ? "converged" : "not converged",
+        "%s, energy %.5g, rate %.3g, %d halvings, output variance %.3g, errors: %s",
+        Summary.describeSteps(report, trainer),
         report.energy(),
         report.rate(),
         report.halvings(),

@@ -75,7 +75,7 @@ class DiagnosticsTest {
     assertThat(report.nodes().get(1).error()).isCloseTo(0.25 * norm / Math.sqrt(5), within(1e-14));
     assertThat(report.energy())
         .isCloseTo(stock.score() + Math.pow(0.25 * norm, 2) / 2, within(1e-13));
-    assertThat(InferenceLogger.describe(report))
+    assertThat(InferenceLogger.describe(report, PcNetworks.requireWrapped(network).trainer()))
         .startsWith("1 steps, not converged, energy ")
         .contains("layer0 0.00");
   }

@@ -2,6 +2,7 @@ package org.dl4jpc.report;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.nd4j.shade.guava.collect.Iterables;
 import org.nd4j.shade.guava.collect.Lists;
 
@@ -22,9 +23,11 @@ final class Curve {
   private final List<Stretch> stretches = new ArrayList<>();
   private long width = 1;
   private long count;
+  private double first = Double.NaN;
 
   void add(long iteration, double loss) {
     Stretch one = new Stretch(iteration, loss, 1);
+    first = count == 0 ? loss : first;
     if (count++ % width != 0) {
       stretches.set(stretches.size() - 1, Iterables.getLast(stretches).then(one));
       return;
@@ -42,6 +45,19 @@ final class Curve {
     return count;
   }
 
+  /** The loss before any update. */
+  double first() {
+    return first;
+  }
+
+  /** The lowest mean over any tenth. */
+  double best() {
+    return IntStream.range(0, stretches.size() - stretches.size() / 10)
+        .mapToDouble(start -> mean(stretches.subList(start, stretches.size())))
+        .min()
+        .orElse(Double.NaN);
+  }
+
   /** The mean over the first tenth. */
   double early() {
     return mean(stretches);
@@ -52,9 +68,9 @@ final class Curve {
     return mean(Lists.reverse(stretches));
   }
 
-  private static double mean(List<Stretch> from) {
+  private double mean(List<Stretch> from) {
     return from.stream()
-        .limit(1L + from.size() / 10)
+        .limit(1L + stretches.size() / 10)
         .reduce(Stretch::then)
         .map(Stretch::mean)
         .orElse(Double.NaN);

@@ -8,7 +8,7 @@ import org.deeplearning4j.arbiter.optimize.api.ParameterSpace;
 import org.deeplearning4j.arbiter.optimize.api.score.ScoreFunction;
 import org.deeplearning4j.arbiter.optimize.runner.IOptimizationRunner;
 import org.deeplearning4j.arbiter.optimize.runner.listener.BaseStatusListener;
-import org.dl4jpc.report.internal.WholeFiles;
+import org.dl4jpc.report.internal.Page;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -38,7 +38,7 @@ public final class SweepReport extends BaseStatusListener {
    * @throws java.io.UncheckedIOException if the file cannot be written
    */
   public SweepReport(Path file) {
-    WholeFiles.prepare(file);
+    Page.prepare(file);
     this.file = file;
     csv =
         file.resolveSibling(
@@ -81,7 +81,7 @@ public final class SweepReport extends BaseStatusListener {
   private void writeOrWarn(IOptimizationRunner search) {
     try {
       write(search);
-    } catch (IOException e) {
+    } catch (IOException | RuntimeException | LinkageError e) {
       LOG.warn(
           "The report {} cannot be written ({}), and the search goes on. Check its folder and the"
               + " disk.",

@@ -2,6 +2,7 @@ package org.dl4jpc.report;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -28,6 +29,15 @@ final class Thinned<T> {
     latest = count++ % stride == 0 ? null : item;
     if (latest == null) {
       kept.add(item);
+    }
+  }
+
+  /** Counts an item, and makes it only if it is one of the evenly spaced ones. */
+  void addIfKept(Supplier<T> item) {
+    if (count % stride == 0) {
+      add(item.get());
+    } else {
+      count++;
     }
   }
 

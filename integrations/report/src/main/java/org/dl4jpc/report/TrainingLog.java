@@ -27,6 +27,8 @@ final class TrainingLog {
   private final Map<String, Map<String, Thinned<List<Object>>>> figures = new LinkedHashMap<>();
   private Thinned<Agreement> agreements = new Thinned<>(MOST_PROBES);
   private @Nullable Probe probe;
+  private double guessing = Double.NaN;
+  private double featureSize = 1;
   private @Nullable Verdict overruling = Verdict.WAITING;
 
   void fact(String label, String text) {
@@ -56,6 +58,12 @@ final class TrainingLog {
             latest.agreement(LayerAgreement::sizeRatio)));
   }
 
+  /** What the verdict measures the loss against, and the size of the features. */
+  void data(double lossOfGuessing, double size) {
+    guessing = lossOfGuessing;
+    featureSize = size;
+  }
+
   /** A verdict that stands whatever the figures say; null leaves it to them. */
   void overrule(@Nullable Verdict verdict) {
     overruling = verdict;
@@ -67,7 +75,8 @@ final class TrainingLog {
 
   Page page() {
     Page page = new Page("Training by predictive coding");
-    Verdict verdict = overruling == null ? Verdict.of(loss, probe) : overruling;
+    Verdict verdict =
+        overruling == null ? Verdict.of(loss, probe, guessing, featureSize) : overruling;
     page.verdict(verdict.tone(), verdict.finding(), verdict.remedy());
     page.facts(facts);
     if (loss.count() > 0) {

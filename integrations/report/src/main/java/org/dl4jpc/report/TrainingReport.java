@@ -4,13 +4,17 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.optimize.api.BaseTrainingListener;
 import org.deeplearning4j.optimize.api.TrainingListener;
@@ -20,11 +24,12 @@ import org.dl4jpc.optim.internal.guard.Liveness;
 import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.internal.network.PresentMinibatch;
 import org.dl4jpc.optim.internal.query.Summary;
-import org.dl4jpc.report.internal.WholeFiles;
+import org.dl4jpc.report.internal.Page;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.dataset.api.MultiDataSet;
 import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.shade.guava.collect.MapMaker;
 import org.nd4j.shade.guava.util.concurrent.ThreadFactoryBuilder;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -51,7 +56,9 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
   private final Path file;
   private final TrainingLog log = new TrainingLog();
   private final Pace pace = new Pace(System::nanoTime);
+  private final DataSample sample = new DataSample();
   private final Set<String> told = new HashSet<>();
+  private final Set<Model> heard = Collections.newSetFromMap(new MapMaker().weakKeys().makeMap());
 
   /**
    * Its thread is no daemon and ends when idle, so a program's last page is written before it
@@ -66,6 +73,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
   private @Nullable MultiDataSet minibatch;
   private int iterations;
   private int probedAt;
+  private boolean closed;
   private long epochWrittenAt = System.nanoTime() - LEAST_EPOCH_NANOSECONDS;
 
   /**
@@ -75,7 +83,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
    */
   public TrainingReport(Path file) {
     this.file = file;
-    WholeFiles.prepare(file);
+    Page.prepare(file);
     writer.setKeepAliveTime(100, TimeUnit.MILLISECONDS);
     writer.allowCoreThreadTimeOut(true);
     writer.setRemoveOnCancelPolicy(true);
@@ -116,7 +124,9 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
     return new BaseTrainingListener() {
       @Override
       public void iterationDone(Model twin, int iteration, int epoch) {
-        addLoss(name, iteration, twin.score());
+        if (!Models.isLoneLayer(twin)) {
+          addLoss(name, iteration, twin.score());
+        }
       }
     };
   }
@@ -128,15 +138,26 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
 
   @Override
   public synchronized void iterationDone(Model model, int iteration, int epoch) {
+    if (Models.isLoneLayer(model)) {
+      return;
+    }
+    closed = false;
+    heard.add(model);
     iterations = iteration + 1;
     addLoss(TrainingLog.OWN_LINE, iteration, model.score());
     network = model instanceof PcNetwork wrapped ? wrapped : null;
     log.overrule(network == null ? Verdict.STOCK : null);
+    if (model instanceof PcNetwork wrapped) {
+      tryToProbe(() -> sample.add(wrapped));
+    }
     pace.iterationDone(
         () -> {
           if (model instanceof PcNetwork wrapped) {
-            minibatch = PresentMinibatch.of(wrapped);
-            probe(wrapped, minibatch);
+            tryToProbe(
+                () -> {
+                  minibatch = PresentMinibatch.of(wrapped);
+                  probe(wrapped, minibatch);
+                });
           } else {
             warnOnce(Verdict.STOCK.finding() + " " + Verdict.STOCK.remedy());
           }
@@ -146,7 +167,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
 
   @Override
   public synchronized void onEpochEnd(Model model) {
-    if (System.nanoTime() - epochWrittenAt >= LEAST_EPOCH_NANOSECONDS) {
+    if (!closed && System.nanoTime() - epochWrittenAt >= LEAST_EPOCH_NANOSECONDS) {
       writeOrWarn();
       epochWrittenAt = System.nanoTime();
     }
@@ -154,22 +175,27 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
 
   private void probe(PcNetwork wrapped, MultiDataSet data) {
     probedAt = iterations;
+    log.fact(
+        "Model",
+        String.format(
+            Locale.ROOT,
+            "%s of %d layers and %,d parameters",
+            wrapped instanceof MultiLayerNetwork ? "MultiLayerNetwork" : "ComputationGraph",
+            Models.layers(wrapped).size(),
+            wrapped.numParams()));
+    log.fact("Settings", PcNetworks.optimizerOf(wrapped).orElseThrow().toString());
+    log.fact("In effect", wrapped.trainer().describeRule());
+    Summary.ofLastMinibatch(wrapped.trainer()).ifPresent(last -> log.fact("Inference", last));
+    log.fact("Kernels", wrapped.trainer().circuit().kernels().name());
+    log.probed(Probe.of(wrapped, data, iterations));
+    log.data(sample.lossOfGuessing() + wrapped.calcRegularizationScore(true), sample.featureSize());
+  }
+
+  /** A probe copies the network, so it may run out of memory where training does not. */
+  private void tryToProbe(Runnable work) {
     try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
-      log.fact(
-          "Model",
-          String.format(
-              Locale.ROOT,
-              "%s of %d layers and %,d parameters",
-              wrapped instanceof MultiLayerNetwork ? "MultiLayerNetwork" : "ComputationGraph",
-              Models.layers(wrapped).size(),
-              wrapped.numParams()));
-      log.fact("Settings", PcNetworks.optimizerOf(wrapped).orElseThrow().toString());
-      log.fact("In effect", wrapped.trainer().describeRule());
-      PcNetworks.lastReport(wrapped)
-          .ifPresent(last -> log.fact("Inference", Summary.describe(last)));
-      log.fact("Kernels", wrapped.trainer().circuit().kernels().name());
-      log.probed(Probe.of(wrapped, data, iterations));
-    } catch (RuntimeException e) {
+      work.run();
+    } catch (RuntimeException | LinkageError | OutOfMemoryError e) {
       log.fact("A probe failed", String.valueOf(e.getMessage()));
       warnOnce(
           "A probe for the report failed, and training goes on: "
@@ -185,7 +211,8 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
 
   /**
    * Probes the final weights, on the last minibatch that was probed, and writes the page now. Call
-   * it when {@code fit} has returned. The listener may be used again.
+   * it when {@code fit} has returned. It takes the report off the networks that it has heard, so
+   * the page then stays as it is, unless you add the report again.
    */
   @Override
   public synchronized void close() throws IOException {
@@ -193,15 +220,30 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
       if (PcNetworks.lastReport(network).isEmpty()) {
         log.overrule(Verdict.FAILED);
       } else if (probedAt != iterations) {
-        probe(network, minibatch);
+        PcNetwork last = network;
+        MultiDataSet data = minibatch;
+        tryToProbe(() -> probe(last, data));
       }
     }
     network = null;
+    closed = true;
+    heard.forEach(this::leave);
+    heard.clear();
     write();
   }
 
+  private void leave(Model model) {
+    List<TrainingListener> others =
+        new ArrayList<>(
+            model instanceof MultiLayerNetwork chain
+                ? chain.getListeners()
+                : ((ComputationGraph) model).getListeners());
+    others.remove(this);
+    model.setListeners(others);
+  }
+
   private void writeSoon() {
-    if (pending == null) {
+    if (pending == null && !closed) {
       pending = writer.schedule(this::writeOrWarn, DELAY_SECONDS, TimeUnit.SECONDS);
     }
   }
@@ -209,7 +251,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
   private synchronized void writeOrWarn() {
     try {
       write();
-    } catch (IOException e) {
+    } catch (IOException | RuntimeException | LinkageError e) {
       warnOnce(
           "The report %s cannot be written (%s), and training goes on. Check its folder and the disk."
               .formatted(file, e.getClass().getSimpleName()));

@@ -1,6 +1,7 @@
 package org.dl4jpc.report;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import org.dl4jpc.optim.report.LayerAgreement;
 import org.dl4jpc.report.internal.Grid;
@@ -14,6 +15,12 @@ record Verdict(Page.Tone tone, String finding, String remedy) {
 
   private static final int MOST_NAMED = 5;
   private static final double FAR_COSINE = 0.9;
+
+  /** A loss above this share of the loss of guessing shows no learning. */
+  private static final double NEAR_GUESSING = 0.95;
+
+  /** Features this many times larger or smaller than 1 want a normalizer. */
+  private static final double BADLY_SCALED = 20;
 
   static final Verdict WAITING =
       new Verdict(
@@ -32,16 +39,27 @@ record Verdict(Page.Tone tone, String finding, String remedy) {
           "The last minibatch failed, and its update was left out.",
           "The exception that fit threw has the cause and the remedy.");
 
-  static Verdict of(Curve loss, @Nullable Probe probe) {
-    String course =
-        "from %s to %s".formatted(Grid.significant(loss.early()), Grid.significant(loss.late()));
+  /**
+   * Judges a run by its losses and its latest probe.
+   *
+   * @param guessing the loss of a model that ignores its input; NaN if it is not known
+   * @param featureSize the root mean square of the features
+   */
+  static Verdict of(Curve loss, @Nullable Probe probe, double guessing, double featureSize) {
+    double late = loss.late();
+    String course = course(loss.early(), late);
     boolean telling = loss.count() >= LEAST_FOR_TREND;
-    if (!Double.isFinite(loss.late())
-        || (telling && loss.late() > loss.early() + Math.abs(loss.early()) / 2)) {
+    Optional<String> scaling = scalingRemedy(featureSize);
+    String slower = scaling.orElse("Lower the learning rate, or scale the data down.");
+    boolean leapt =
+        isFarAbove(late, loss.first())
+            && loss.early()
+                > Math.max(3 * Math.abs(loss.first()), Double.isNaN(guessing) ? 0 : 2 * guessing);
+    if (!Double.isFinite(late) || (telling && (leapt || isFarAbove(late, loss.early())))) {
       return new Verdict(
           Page.Tone.BAD,
-          "The loss has risen, " + course + ".",
-          "Lower the learning rate, or scale the data down.");
+          "The loss has risen, " + course(Math.min(loss.first(), loss.early()), late) + ".",
+          slower);
     }
     List<String> starved =
         probe == null || probe.remedy().isEmpty()
@@ -60,17 +78,51 @@ record Verdict(Page.Tone tone, String finding, String remedy) {
           "It is too early to tell whether the loss falls.",
           "Train for %d minibatches or more. %s".formatted(LEAST_FOR_TREND, likeness(probe)));
     }
-    if (loss.late() >= loss.early() - Math.abs(loss.early()) / 100) {
+    if (guessing > 0 && late >= NEAR_GUESSING * guessing) {
+      return new Verdict(
+          Page.Tone.BAD,
+          "The model does no better than guessing. Its loss went %s, and always answering with the labels' mean gives %s."
+              .formatted(course, Grid.significant(guessing)),
+          scaling.orElse(
+              loss.early() > 1.2 * loss.first()
+                  ? slower
+                  : "Check that the labels belong to the features. Then try another learning rate,"
+                      + " or train for longer."));
+    }
+    if (late >= loss.early() - Math.abs(loss.early()) / 100) {
       return new Verdict(
           Page.Tone.DOUBTFUL,
           "The loss is not falling: it went " + course + ".",
-          "Unless the model was trained already, check the learning rate and the labels. "
-              + likeness(probe));
+          scaling.orElse(
+              "Unless the model was trained already, check the learning rate and the labels. "
+                  + likeness(probe)));
+    }
+    if (isFarAbove(late, loss.best()) && late - loss.best() > (loss.early() - loss.best()) / 2) {
+      return new Verdict(
+          Page.Tone.DOUBTFUL,
+          "The loss fell, and has risen again " + course(loss.best(), late) + ".",
+          "Lower the learning rate, or let a schedule lower it.");
     }
     return new Verdict(
         Page.Tone.GOOD,
         "Training works: the loss has fallen " + course + ".",
-        "Nothing needs changing. " + likeness(probe));
+        scaling.orElse("Nothing needs changing.") + " " + likeness(probe));
+  }
+
+  private static boolean isFarAbove(double loss, double other) {
+    return loss > other + Math.abs(other) / 2;
+  }
+
+  private static String course(double from, double to) {
+    return "from %s to %s".formatted(Grid.significant(from), Grid.significant(to));
+  }
+
+  private static Optional<String> scalingRemedy(double size) {
+    return size > BADLY_SCALED || size < 1 / (BADLY_SCALED * BADLY_SCALED)
+        ? Optional.of(
+            "The features have a typical size of %s. Bring it near 1 with a normalizer, such as NormalizerStandardize."
+                .formatted(Grid.significant(size)))
+        : Optional.empty();
   }
 
   private static String likeness(@Nullable Probe probe) {

@@ -202,6 +202,23 @@ class TrainingReportTest {
   }
 
   @Test
+  void aClosedReportLeavesItsPageAloneUntilItIsAddedAgain() throws IOException {
+    MultiLayerNetwork network = PARTIAL.wrap(Runs.mlp(1, new Adam(0.01)));
+    TrainingReport report = new TrainingReport(page()).probeEvery(1);
+    network.addListeners(report);
+    network.fit(Runs.data());
+    report.close();
+    Files.delete(page());
+    network.fit(Runs.iterator(3));
+    assertThat(page()).doesNotExist();
+
+    network.addListeners(report);
+    network.fit(Runs.data());
+    report.close();
+    assertThat(Files.readString(page()).contains("after iteration 5")).isTrue();
+  }
+
+  @Test
   void aBadPathIsRefusedAtOnceAndALostFolderEndsNoTraining() throws IOException {
     assertThatThrownBy(() -> new TrainingReport(folder))
         .hasMessageContainingAll(folder.toString(), "cannot be written");

@@ -176,6 +176,11 @@ abstract class Descent extends Relaxation {
   }
 
   @Override
+  public final boolean seeksConvergence() {
+    return schedule.stopsByTolerance() || !(solver.samples() || choices.isAutomatic());
+  }
+
+  @Override
   public final double rate() {
     return schedule.rate();
   }

@@ -20,6 +20,11 @@ abstract class Enclosure extends Relaxation {
   }
 
   @Override
+  public final boolean seeksConvergence() {
+    return rule.seeksConvergence();
+  }
+
+  @Override
   public final int reach() {
     return rule.reach();
   }

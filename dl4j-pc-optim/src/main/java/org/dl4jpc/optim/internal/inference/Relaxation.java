@@ -67,6 +67,11 @@ public abstract class Relaxation {
     return false;
   }
 
+  /** Whether a minibatch that has not converged is worth a remark. */
+  public boolean seeksConvergence() {
+    return true;
+  }
+
   /** Whether the weights change during inference. */
   public boolean updatesWeights() {
     return false;

@@ -99,6 +99,11 @@ public final class Wave extends Relaxation {
   }
 
   @Override
+  public boolean seeksConvergence() {
+    return schedule.stopsByTolerance();
+  }
+
+  @Override
   public int reach() {
     return schedule.limit();
   }

@@ -65,6 +65,10 @@ public final class Trainer {
     return prepare().relaxation().describe();
   }
 
+  public boolean seeksConvergence() {
+    return prepare().relaxation().seeksConvergence();
+  }
+
   /** The automatic output variance, once an update has given it a value. */
   public Optional<Double> outputVariance() {
     return outputVariance;

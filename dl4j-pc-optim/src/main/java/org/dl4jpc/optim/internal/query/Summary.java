@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.query;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.dl4jpc.optim.internal.graph.Circuit;
@@ -55,17 +56,27 @@ public final class Summary {
             + trainer.describeRule()
             + trainer.outputVariance().map(now -> ", now " + Decimals.of(now)).orElse("")
             + ".");
-    trainer
-        .lastReport()
-        .ifPresent(report -> lines.add("Last minibatch: " + describe(report) + "."));
+    ofLastMinibatch(trainer).ifPresent(last -> lines.add("Last minibatch: " + last + "."));
     return String.join("\n", lines) + "\n";
   }
 
-  public static String describe(InferenceReport report) {
-    return "%d steps, %s, %d halvings%s, output variance %s"
+  public static Optional<String> ofLastMinibatch(Trainer trainer) {
+    return trainer.lastReport().map(report -> describe(report, trainer));
+  }
+
+  /** The steps, and whether they converged, unless the rule is healthy without that. */
+  public static String describeSteps(InferenceReport report, Trainer trainer) {
+    return report.steps()
+        + " steps"
+        + (report.converged()
+            ? ", converged"
+            : trainer.seeksConvergence() ? ", not converged" : "");
+  }
+
+  private static String describe(InferenceReport report, Trainer trainer) {
+    return "%s, %d halvings%s, output variance %s"
         .formatted(
-            report.steps(),
-            report.converged() ? "converged" : "not converged",
+            describeSteps(report, trainer),
             report.halvings(),
             report.halvings() == 0 ? "" : " to rate " + Decimals.of(report.rate()),
             Decimals.of(report.outputVariance()));

@@ -22,7 +22,6 @@ import static j2html.TagCreator.style;
 import static j2html.TagCreator.td;
 import static j2html.TagCreator.th;
 import static j2html.TagCreator.tr;
-import static java.util.Objects.requireNonNull;
 
 import j2html.TagCreator;
 import j2html.tags.DomContent;
@@ -35,7 +34,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.shade.guava.base.Suppliers;
 import org.nd4j.shade.guava.collect.Lists;
 import org.nd4j.shade.guava.collect.Maps;
 import org.nd4j.shade.jackson.core.JsonProcessingException;
@@ -59,8 +60,9 @@ public final class Page {
   private static final ObjectMapper MAPPER = new ObjectMapper();
   private static final String STYLE = resource("page.css");
   private static final String CHARTS = resource("charts.js");
-  private static final String ECHARTS =
-      resource("/META-INF/resources/webjars/echarts/5.3.1/dist/echarts.min.js");
+  private static final Supplier<String> ECHARTS =
+      Suppliers.memoize(
+          () -> resource("/META-INF/resources/webjars/echarts/5.3.1/dist/echarts.min.js"));
 
   private final String title;
   private final List<DomContent> parts = new ArrayList<>();
@@ -69,11 +71,18 @@ public final class Page {
     this.title = title;
   }
 
+  /** Throws now, before any work depends on it, if a page could not be written to the file. */
+  public static void prepare(Path file) {
+    WholeFiles.prepare(file);
+    ECHARTS.get();
+  }
+
   private static String resource(String name) {
-    try (InputStream in =
-        requireNonNull(
-            Page.class.getResourceAsStream(name),
-            name + " is not on the class path. Add all of dl4j-pc-report's dependencies.")) {
+    try (InputStream in = Page.class.getResourceAsStream(name)) {
+      if (in == null) {
+        throw new IllegalStateException(
+            name + " is not on the class path. Add all of dl4j-pc-report's dependencies.");
+      }
       return new String(in.readAllBytes(), StandardCharsets.UTF_8);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -135,7 +144,7 @@ public final class Page {
                     body(
                         h1(title),
                         each(parts, part -> part),
-                        script(rawHtml(ECHARTS)),
+                        script(rawHtml(ECHARTS.get())),
                         script(rawHtml(CHARTS))))
                 .withLang("en"));
     WholeFiles.write(file, text.getBytes(StandardCharsets.UTF_8));
