@@ -36,6 +36,9 @@ final class CudaCheck {
     } catch (LinkageError | ServiceConfigurationError | RuntimeException e) {
       Throwable root = ExceptionUtils.getRootCause(e);
       String cause = String.valueOf(root.getMessage()).replaceAll("\\s+", " ");
+      if (cause.matches(".*(libcuda\\.so|nvcuda\\.dll).*")) {
+        return Optional.of("NVIDIA's driver did not load (%s). Install it".formatted(cause));
+      }
       return Optional.of(
           root instanceof UnsatisfiedLinkError
               ? "the CUDA runtime did not load (%s). Install a CUDA 11 toolkit, since CUDA 12 will not do, or set CUDA_RUNTIME=bundled for examples/run to download one"

@@ -26,4 +26,16 @@ class CudaCheckTest {
                 .orElseThrow())
         .contains("The driver is too old", "nvidia-smi");
   }
+
+  @Test
+  void aMissingDriverIsNotBlamedOnTheToolkit() {
+    assertThat(
+            CudaCheck.obstacleTo(
+                    () -> {
+                      throw new UnsatisfiedLinkError("libjnicudart.so: libcuda.so.1: cannot open");
+                    })
+                .orElseThrow())
+        .contains("driver")
+        .doesNotContain("toolkit");
+  }
 }
