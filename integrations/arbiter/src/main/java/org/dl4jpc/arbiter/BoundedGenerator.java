@@ -1,6 +1,9 @@
 package org.dl4jpc.arbiter;
 
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.deeplearning4j.arbiter.optimize.api.Candidate;
 import org.deeplearning4j.arbiter.optimize.api.CandidateGenerator;
@@ -9,12 +12,15 @@ import org.deeplearning4j.arbiter.optimize.api.ParameterSpace;
 import org.deeplearning4j.arbiter.optimize.api.termination.MaxCandidatesCondition;
 import org.deeplearning4j.arbiter.optimize.api.termination.TerminationCondition;
 import org.deeplearning4j.arbiter.optimize.config.OptimizationConfiguration;
+import org.deeplearning4j.arbiter.optimize.generator.GridSearchCandidateGenerator;
 import org.deeplearning4j.arbiter.optimize.runner.IOptimizationRunner;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Stops handing out candidates at the search's limit, or once the space seems never to be valid.
+ * Stops handing out candidates at the search's limit, or once the space seems never to be valid. It
+ * leaves out the points of a grid that differ only in settings which their rule does not use.
  */
 final class BoundedGenerator implements CandidateGenerator {
   private static final int MOST_INVALID_IN_A_ROW = 200;
@@ -22,6 +28,8 @@ final class BoundedGenerator implements CandidateGenerator {
 
   private final CandidateGenerator source;
   private final int limit;
+  private final Set<Map<String, Object>> tried = new HashSet<>();
+  private @Nullable Candidate<?> next;
   private int valid;
   private int invalidInARow;
 
@@ -56,13 +64,28 @@ final class BoundedGenerator implements CandidateGenerator {
   }
 
   @Override
-  public boolean hasMoreCandidates() {
-    return valid < limit && invalidInARow < MOST_INVALID_IN_A_ROW && source.hasMoreCandidates();
+  public synchronized boolean hasMoreCandidates() {
+    if (valid >= limit || invalidInARow >= MOST_INVALID_IN_A_ROW) {
+      return false;
+    }
+    if (!(source instanceof GridSearchCandidateGenerator)) {
+      return source.hasMoreCandidates();
+    }
+    while (next == null && source.hasMoreCandidates()) {
+      Candidate<?> point = source.getCandidate();
+      if (point.getException() != null
+          || tried.add(
+              SearchedSettings.of(source.getParameterSpace(), point.getFlatParameters()))) {
+        next = point;
+      }
+    }
+    return next != null;
   }
 
   @Override
-  public Candidate<?> getCandidate() {
-    Candidate<?> candidate = source.getCandidate();
+  public synchronized Candidate<?> getCandidate() {
+    Candidate<?> candidate = next == null ? source.getCandidate() : next;
+    next = null;
     if (candidate.getException() == null) {
       valid++;
       invalidInARow = 0;

@@ -42,7 +42,11 @@ final class SearchedSettings {
       add(name, both.model());
       addTrainer(both.settings());
     } else if (space.isLeaf()) {
-      Optional.ofNullable(space.getValue(point)).ifPresent(value -> values.put(name, value));
+      Optional.ofNullable(space.getValue(point))
+          .ifPresent(
+              value ->
+                  values.put(
+                      values.containsKey(name) ? name + " " + (values.size() + 1) : name, value));
       space.collectLeaves().forEach(seen::add);
     } else {
       space

@@ -165,7 +165,10 @@ final class Runs {
         .build();
   }
 
-  /** Eight candidates, of which the two with fixed prediction at rate 3 diverge. */
+  /**
+   * Six candidates from a grid of eight points, since Z_IL has no rate. The two with fixed
+   * prediction at rate 3 diverge.
+   */
   @CanIgnoreReturnValue
   static IOptimizationRunner search(Path page) {
     PcSpace settings =

@@ -30,7 +30,7 @@ class SweepReportTest {
     Path page = folder.resolve("sweep.html");
     IOptimizationRunner runner = Runs.search(page);
     List<CSVRecord> rows = rows();
-    assertThat(rows).hasSize(9);
+    assertThat(rows).hasSize(7);
     assertThat(rows.get(0))
         .containsExactly(
             "Rank",
@@ -42,12 +42,12 @@ class SweepReportTest {
             "steps",
             "Failure");
     assertThat(rows.get(1).get(2)).isEqualTo(runner.bestScore().toString());
-    assertThat(rows.subList(1, 7)).extracting(row -> Double.valueOf(row.get(2))).isSorted();
+    assertThat(rows.subList(1, 5)).extracting(row -> Double.valueOf(row.get(2))).isSorted();
     assertThat(rows)
         .filteredOn(row -> row.get(4).equals("Z_IL"))
-        .hasSize(4)
+        .hasSize(2)
         .allMatch(row -> row.get(5).isEmpty());
-    assertThat(rows.subList(7, 9))
+    assertThat(rows.subList(5, 7))
         .allSatisfy(
             row -> {
               assertThat(row.get(5)).isEqualTo("3.0");
@@ -56,7 +56,7 @@ class SweepReportTest {
     List<JsonNode> charts = Runs.chartsOf(page);
     assertThat(Iterables.getLast(charts.get(0).at("/series/0/points")).get(1).asDouble())
         .isEqualTo(runner.bestScore());
-    assertThat(charts.get(1).get("rows")).hasSize(6);
+    assertThat(charts.get(1).get("rows")).hasSize(4);
     assertThat(Files.readString(page)).doesNotContain("<img src=x");
   }
 
