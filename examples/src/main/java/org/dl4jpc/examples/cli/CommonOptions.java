@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.dl4jpc.examples.data.ImageData;
+import org.dl4jpc.examples.data.ImageSize;
 import org.dl4jpc.examples.data.Text;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -24,6 +25,12 @@ final class CommonOptions {
   @Nullable String source;
 
   @Option(
+      names = "--size",
+      paramLabel = "N|HxW",
+      description = "Scale every image to this size, such as 32 or 32x48. Default: its own.")
+  @Nullable String size;
+
+  @Option(
       names = "--epochs",
       paramLabel = "N",
       description =
@@ -37,6 +44,7 @@ final class CommonOptions {
   /** Refuses bad values, and a backend other than the one asked for, before any work is done. */
   void check() {
     epochs().ifPresent(count -> atLeastOne("--epochs", count));
+    Optional.ofNullable(size).ifPresent(ImageSize::parse);
     backend.check();
   }
 
@@ -47,13 +55,14 @@ final class CommonOptions {
   /** Loads the data once, and says what it is. */
   ImageData data() {
     if (data == null) {
+      ImageSize scaled = size == null ? null : ImageSize.parse(size);
       try {
         data =
             source == null
-                ? ImageData.generated()
+                ? ImageData.generated().scaled(scaled)
                 : source.equals("mnist")
-                    ? ImageData.downloadMnist()
-                    : ImageData.read(Path.of(source));
+                    ? ImageData.downloadMnist().scaled(scaled)
+                    : ImageData.read(Path.of(source), scaled);
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
@@ -82,6 +91,9 @@ final class CommonOptions {
   /** The options that a run which goes on from this one must repeat. */
   List<Object> repeated() {
     List<Object> words = new ArrayList<>(source == null ? List.of() : List.of("--data", source));
+    if (size != null) {
+      words.addAll(List.of("--size", size));
+    }
     if (backend.cuda) {
       words.add("--cuda");
     }

@@ -14,6 +14,7 @@ import org.deeplearning4j.nn.conf.layers.BaseRecurrentLayer;
 import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.deeplearning4j.nn.conf.layers.Convolution1DLayer;
 import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
+import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.deeplearning4j.nn.conf.layers.DropoutLayer;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.deeplearning4j.nn.conf.layers.Layer;
@@ -41,7 +42,13 @@ final class InputFit {
    * The data with a class for each of the model's outputs, and the way to feed it. Throws if the
    * model does not fit.
    */
-  static Training trainingOf(Model model, ImageData images, int batchSize, String name) {
+  static Training trainingOf(Model model, ImageData given, int batchSize, String name) {
+    Reader reader = firstReader(model);
+    Images.Format own = given.format();
+    boolean wantsColour =
+        !reader.fits(own)
+            && reader.fits(new Images.Format(own.height(), own.width(), 3, own.classes()));
+    ImageData images = wantsColour ? given.inColour() : given;
     Images.Format data = images.format();
     if (model instanceof ComputationGraph graph
         && (graph.getNumInputArrays() != 1 || graph.getNumOutputArrays() != 1)) {
@@ -49,23 +56,21 @@ final class InputFit {
           "%s has %d inputs and %d outputs, and the data has one of each. Give a model with one of each."
               .formatted(name, graph.getNumInputArrays(), graph.getNumOutputArrays()));
     }
-    Reader reader = firstReader(model);
-    Form form = reader.form(data);
-    UnaryOperator<INDArray> reshape =
-        flat ->
-            form.arrange()
-                .apply(flat.reshape(flat.rows(), data.channels(), data.height(), data.width()));
+    UnaryOperator<INDArray> reshape = reader.reshaping(data);
     INDArray probe = reshape.apply(Nd4j.zeros(2, data.pixels()));
     long[] outputs;
     try {
       outputs = Training.output(model, probe).shape();
     } catch (RuntimeException e) {
       throw new IllegalArgumentException(
-          form.fits(probe.shape())
-              ? "%s does not fit images of %d x %d: %s. Give a model for this data, or larger images."
-                  .formatted(name, data.height(), data.width(), failingLayer(model, probe, e))
-              : "%s does not fit the data: it reads %s, and the data has shape %s. Give a model for this data."
-                  .formatted(name, form.expected(), shape(probe.shape())),
+          !reader.fits(data)
+              ? "%s does not fit the data: it reads %s, and the data has shape %s. Give a model for this data, or another --size."
+                  .formatted(name, reader.form(data).expected(), shape(probe.shape()))
+              : reader.layer() instanceof DenseLayer
+                  ? "%s has layers that do not fit each other: %s. Correct its configuration."
+                      .formatted(name, failingLayer(model, probe, e))
+                  : "%s does not fit images of %d x %d: %s. Check that its layers fit each other, or give larger images with --size."
+                      .formatted(name, data.height(), data.width(), failingLayer(model, probe, e)),
           e);
     }
     ImageData labelled = images.forOutputs((int) outputs[1]);
@@ -122,6 +127,17 @@ final class InputFit {
   }
 
   private record Reader(@Nullable Layer layer, @Nullable InputPreProcessor preprocessor) {
+    /** From flat rows of pixels to the model's input. */
+    UnaryOperator<INDArray> reshaping(Images.Format data) {
+      UnaryOperator<INDArray> arrange = form(data).arrange();
+      return flat ->
+          arrange.apply(flat.reshape(flat.rows(), data.channels(), data.height(), data.width()));
+    }
+
+    boolean fits(Images.Format data) {
+      return form(data).fits(reshaping(data).apply(Nd4j.zeros(2, data.pixels())).shape());
+    }
+
     Form form(Images.Format data) {
       UnaryOperator<INDArray> flat = images -> images.reshape(images.size(0), data.pixels());
       if (preprocessor instanceof FeedForwardToCnnPreProcessor fold) {

@@ -71,10 +71,12 @@ final class ReproduceCommand implements Callable<Integer> {
           experiment + " makes its own data and has no epochs. Remove --data and --epochs.");
     }
     boolean images = kind == Experiment.Data.IMAGES || kind == Experiment.Data.GREY_IMAGES;
+    if (!images && common.size != null) {
+      throw new IllegalArgumentException(experiment + " reads no images. Remove --size.");
+    }
     if (images && common.data().format().channels() > 1 && kind == Experiment.Data.GREY_IMAGES) {
       throw new IllegalArgumentException(
-          experiment
-              + " draws grey images, and these are in colour. Give --data a folder of IDX files.");
+          experiment + " draws grey images, and these are in colour. Give --data grey ones.");
     }
     Lab lab = new Lab(common::data, common::text, common.epochs(), OutputFolder.at(out).path());
     experiment.run(lab);

@@ -9,9 +9,11 @@ import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.deeplearning4j.datasets.fetchers.MnistDataFetcher;
 import org.deeplearning4j.datasets.iterator.impl.MnistDataSetIterator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A training set and a test set.
@@ -40,9 +42,14 @@ public record ImageData(String source, Images train, Images test, List<Integer> 
 
   /** The four IDX files of MNIST or Fashion-MNIST, gzipped or not, or folders of image files. */
   public static ImageData read(Path folder) throws IOException {
+    return read(folder, null);
+  }
+
+  /** The same, scaled to a size if one is given. */
+  public static ImageData read(Path folder, @Nullable ImageSize size) throws IOException {
     var set = IdxSets.meantBy(folder);
     if (set.isPresent()) {
-      return IdxFolder.read(set.get().getKey(), set.get().getValue());
+      return IdxFolder.read(set.get().getKey(), set.get().getValue()).scaled(size);
     }
     if (!Files.isDirectory(folder) || ClassFolders.foldersIn(folder).isEmpty()) {
       throw new IOException(
@@ -53,7 +60,7 @@ public record ImageData(String source, Images train, Images test, List<Integer> 
                       ? "holds no data that can be read"
                       : "is not a folder"));
     }
-    return ClassFolders.read(folder);
+    return ClassFolders.read(folder, size);
   }
 
   /** MNIST from DL4J's cache, which DL4J fills by a download the first time. */
@@ -90,6 +97,30 @@ public record ImageData(String source, Images train, Images test, List<Integer> 
   /** The images' size and classes. */
   public Images.Format format() {
     return train.format();
+  }
+
+  /** The same at another size, if one is given. */
+  public ImageData scaled(@Nullable ImageSize size) throws IOException {
+    if (size == null) {
+      return this;
+    }
+    size.checkLimit(source, train.size() + test.size(), format().channels());
+    return each(images -> images.scaled(size));
+  }
+
+  ImageData greyIfColourless() {
+    return train.isColourless() && test.isColourless()
+        ? each(images -> images.withChannels(1))
+        : this;
+  }
+
+  /** Grey images as equal planes of red, green and blue, or coloured ones as they are. */
+  public ImageData inColour() {
+    return format().channels() > 1 ? this : each(images -> images.withChannels(Picture.CHANNELS));
+  }
+
+  private ImageData each(UnaryOperator<Images> change) {
+    return new ImageData(source, change.apply(train), change.apply(test), labels);
   }
 
   /** Numbers the classes that have images from 0 on. A classifier needs at least two. */

@@ -35,6 +35,10 @@ public final class Images {
     public int pixels() {
       return channels * height * width;
     }
+
+    ImageSize size() {
+      return new ImageSize(height, width);
+    }
   }
 
   Images(byte[] pixels, byte[] labels, Format format) {
@@ -81,6 +85,29 @@ public final class Images {
       means[i] = (byte) ((sum + 2) / 4);
     }
     return new Images(means, labels, half);
+  }
+
+  Images scaled(ImageSize size) {
+    return new Images(
+        format.size().scale(pixels, size),
+        labels,
+        new Format(size.height(), size.width(), format.channels(), format.classes()));
+  }
+
+  /** Whether every channel equals the first. */
+  boolean isColourless() {
+    return Arrays.equals(pixels, withChannels(format.channels()).pixels);
+  }
+
+  /** The first channel of each image, so many times. */
+  Images withChannels(int channels) {
+    int plane = format.height() * format.width();
+    byte[] copies = new byte[size() * channels * plane];
+    for (int i = 0; i < size() * channels; i++) {
+      System.arraycopy(pixels, i / channels * format.pixels(), copies, i * plane, plane);
+    }
+    return new Images(
+        copies, labels, new Format(format.height(), format.width(), channels, format.classes()));
   }
 
   /** So many minibatches, from as many shuffles of the images as it takes. */

@@ -8,7 +8,9 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.stream.IntStream;
 import javax.imageio.ImageIO;
+import javax.imageio.ImageReadParam;
 import javax.imageio.ImageReader;
 import javax.imageio.stream.FileImageInputStream;
 import javax.imageio.stream.ImageInputStream;
@@ -17,13 +19,10 @@ import javax.imageio.stream.ImageInputStream;
 final class Picture {
   static final int CHANNELS = 3;
 
-  /** What a file's header claims. */
-  record Size(int height, int width) {
-    @Override
-    public String toString() {
-      return height + " x " + width;
-    }
-  }
+  private static final long MOST_PIXELS = 1 << 28;
+
+  /** A large photo is decoded only at so many times the wanted size. */
+  private static final int OVERSAMPLING = 4;
 
   private interface Reading<T> {
     T from(ImageReader reader) throws IOException;
@@ -31,34 +30,47 @@ final class Picture {
 
   private Picture() {}
 
-  static Size sizeOf(Path file) throws IOException {
+  /** What its header claims. */
+  static ImageSize sizeOf(Path file) throws IOException {
     return read(file, Picture::sizeIn);
   }
 
-  /**
-   * Writes planes of red, green and blue, if it has the size, and gives the size that it has.
-   * Transparency is left out.
-   */
-  static Size decode(Path file, Size size, byte[] target, int offset) throws IOException {
+  /** Its planes of red, green and blue, stretched to a size. */
+  static byte[] decode(Path file, ImageSize size) throws IOException {
     return read(
         file,
         reader -> {
-          Size own = sizeIn(reader);
-          if (own.equals(size)) {
-            writePlanes(decode(reader), target, offset);
+          ImageSize own = sizeIn(reader);
+          if (own.pixels() > MOST_PIXELS) {
+            throw new IOException(
+                "it is %s, which is past the limit of 268 million pixels".formatted(own));
           }
-          return own;
+          ImageReadParam sampling = reader.getDefaultReadParam();
+          sampling.setSourceSubsampling(
+              Math.max(1, own.width() / size.width() / OVERSAMPLING),
+              Math.max(1, own.height() / size.height() / OVERSAMPLING),
+              0,
+              0);
+          BufferedImage image = decode(reader, sampling);
+          byte[] planes = planes(image, 255);
+          // White ink would vanish on white.
+          boolean blank =
+              image.getColorModel().hasAlpha()
+                  && IntStream.range(0, planes.length).allMatch(i -> planes[i] == -1);
+          return new ImageSize(image.getHeight(), image.getWidth())
+              .scale(blank ? planes(image, 0) : planes, size);
         });
   }
 
-  private static Size sizeIn(ImageReader reader) throws IOException {
-    return new Size(reader.getHeight(0), reader.getWidth(0));
+  private static ImageSize sizeIn(ImageReader reader) throws IOException {
+    return new ImageSize(reader.getHeight(0), reader.getWidth(0));
   }
 
-  private static BufferedImage decode(ImageReader reader) throws IOException {
+  private static BufferedImage decode(ImageReader reader, ImageReadParam sampling)
+      throws IOException {
     List<String> warnings = new ArrayList<>();
     reader.addIIOReadWarningListener((source, warning) -> warnings.add(warning));
-    BufferedImage decoded = reader.read(0);
+    BufferedImage decoded = reader.read(0, sampling);
     // The JPEG reader fills in what is missing, and only warns.
     if (warnings.stream().anyMatch(warning -> warning.matches("(?is).*(truncated|premature).*"))) {
       throw new EOFException("it is cut off");
@@ -66,22 +78,29 @@ final class Picture {
     return decoded;
   }
 
-  private static void writePlanes(BufferedImage image, byte[] target, int offset) {
+  /** The image as it looks on a grey paper, from 0 for black to 255 for white. */
+  private static byte[] planes(BufferedImage image, int paper) {
     int width = image.getWidth();
     int plane = width * image.getHeight();
+    int[] colours = image.getRGB(0, 0, width, image.getHeight(), null, 0, width);
     // Java would brighten grey on its way to RGB.
-    boolean grey = image.getColorModel().getColorSpace().getType() == ColorSpace.TYPE_GRAY;
-    int white = (1 << image.getColorModel().getComponentSize(0)) - 1;
-    int[] values =
-        grey
+    int[] greys =
+        image.getColorModel().getColorSpace().getType() == ColorSpace.TYPE_GRAY
             ? image.getRaster().getSamples(0, 0, width, image.getHeight(), 0, (int[]) null)
-            : image.getRGB(0, 0, width, image.getHeight(), null, 0, width);
+            : null;
+    int white = (1 << image.getColorModel().getComponentSize(0)) - 1;
+    byte[] planes = new byte[CHANNELS * plane];
     for (int channel = 0; channel < CHANNELS; channel++) {
       for (int i = 0; i < plane; i++) {
-        target[offset + channel * plane + i] =
-            (byte) (grey ? values[i] * 255 / white : values[i] >> (8 * (CHANNELS - 1 - channel)));
+        int ink =
+            greys != null
+                ? greys[i] * 255 / white
+                : (colours[i] >> (8 * (CHANNELS - 1 - channel))) & 255;
+        int opacity = colours[i] >>> 24;
+        planes[channel * plane + i] = (byte) ((ink * opacity + paper * (255 - opacity)) / 255);
       }
     }
+    return planes;
   }
 
   private static <T> T read(Path file, Reading<T> reading) throws IOException {

@@ -123,12 +123,61 @@ class FileDataTest {
     assertThat(List.of(data.train().size(), data.test().size())).containsExactly(10, 2);
   }
 
+  private void drawSix(String home, int type, int... samples) throws IOException {
+    for (int i = 0; i < 6; i++) {
+      draw(
+          "%s/%s/%d.png".formatted(home, i % 2 == 0 ? "cats" : "dogs/sub/folder", i),
+          2,
+          type,
+          samples);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "training_set/training_set, test_set/test_set/cats/a.png, 6",
+    "Train Data, valid/cats/a.png, 6",
+    "train, test/a.png, 5",
+    "train, test1/test1/a.png, 5",
+    "train, test/unknown/a.png, 5"
+  })
+  void readsKagglesLayoutsAndHoldsOutWhereTestImagesHaveNoLabels(
+      String train, String test, int trained) throws IOException {
+    drawSix(train, BufferedImage.TYPE_BYTE_GRAY, 9);
+    draw(test, 2, BufferedImage.TYPE_BYTE_GRAY, 9);
+    ImageData data = ImageData.read(folder);
+    assertThat(List.of(data.train().size(), data.test().size())).containsExactly(trained, 1);
+    assertThat(data.format()).isEqualTo(new Images.Format(2, 3, 1, 2));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"0, 255, 0, 1", "0, 51, 0.8, 1", "255, 255, 1, 0"})
+  void inkOnATransparentGroundStaysVisible(int ink, int opacity, float seen, float ground)
+      throws IOException {
+    drawSix("all", BufferedImage.TYPE_INT_ARGB, ink, ink, ink, opacity);
+    assertThat(ImageData.read(folder).test().all().getFeatures().toFloatVector())
+        .containsExactly(ground, seen, ground, ground, ground, ground);
+  }
+
+  @Test
+  void photosOfMixedSizesAreScaledByTheirMeans() throws IOException {
+    drawSix("train", BufferedImage.TYPE_BYTE_GRAY, 240);
+    draw("test/cats/large.png", 3, BufferedImage.TYPE_BYTE_GRAY, 204);
+    ImageData data = ImageData.read(folder, ImageSize.parse("1x2"));
+    assertThat(data.test().all().getFeatures().toFloatVector()).containsExactly(34 / 255f, 0);
+    assertThat(data.inColour().test().all().getFeatures().toFloatVector())
+        .containsExactly(34 / 255f, 0, 34 / 255f, 0, 34 / 255f, 0);
+    assertThatThrownBy(() -> ImageData.read(folder, ImageSize.parse("9999")))
+        .hasMessageContaining("1 GiB");
+    assertThatThrownBy(() -> ImageSize.parse("0")).hasMessageContaining("32x48");
+  }
+
   @Test
   void namesTheFileOrFolderThatDoesNotFit() throws IOException {
     drawTwoClasses();
     Path odd = draw("test/dog/odd.jpg", 3, BufferedImage.TYPE_INT_RGB, 0, 0, 0);
     assertThatThrownBy(() -> ImageData.read(folder))
-        .hasMessageContainingAll("odd.jpg is 3 x 4", "one size");
+        .hasMessageContainingAll("odd.jpg is 3 x 4", "--size");
     byte[] whole =
         Files.readAllBytes(draw("test/dog/odd.jpg", 2, BufferedImage.TYPE_INT_RGB, 9, 99, 0));
     Files.write(odd, Arrays.copyOf(whole, whole.length - 8));
