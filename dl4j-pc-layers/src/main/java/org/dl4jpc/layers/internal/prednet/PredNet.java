@@ -4,9 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
+import java.util.function.Supplier;
 import org.dl4jpc.layers.PredNetLayer;
 import org.dl4jpc.layers.internal.prednet.Tape.Node;
 import org.nd4j.linalg.activations.IActivation;
@@ -14,7 +16,10 @@ import org.nd4j.linalg.activations.impl.ActivationReLU;
 import org.nd4j.linalg.activations.impl.ActivationSigmoid;
 import org.nd4j.linalg.activations.impl.ActivationTanH;
 import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.ops.transforms.Transforms;
+import org.nd4j.shade.guava.base.Suppliers;
 
 /** PredNet's states, from one frame to the next (Lotter, Kreiman and Cox 2017). */
 public final class PredNet {
@@ -35,6 +40,8 @@ public final class PredNet {
   private final Node[] representations;
   private final Node[] memories;
   private final Node[] errors;
+  private final List<INDArray> predicted = new ArrayList<>();
+  private final Supplier<INDArray> deadChannels = Suppliers.memoize(this::findDeadChannels);
 
   PredNet(
       PredNetLayer layer, Tape tape, Map<String, Node> parameters, long examples, DataType type) {
@@ -78,12 +85,49 @@ public final class PredNet {
     return level == 0 ? layer.getChannels() : layer.getLevels().get(level - 1);
   }
 
+  /** All that one frame leaves for the next. */
+  Map<String, Node> state() {
+    Map<String, Node> state = new HashMap<>();
+    forEachState((key, nodes, level) -> state.put(key, nodes[level]));
+    return state;
+  }
+
+  /** Goes on from a state, unless that is empty. */
+  void startFrom(Map<String, INDArray> state) {
+    forEachState(
+        (key, nodes, level) ->
+            nodes[level] = new Node(state.getOrDefault(key, nodes[level].value)));
+  }
+
+  private interface StateVisitor {
+    void visit(String key, Node[] nodes, int level);
+  }
+
+  private void forEachState(StateVisitor visitor) {
+    for (int level = 0; level < errors.length; level++) {
+      visitor.visit("representation" + level, representations, level);
+      visitor.visit("memory" + level, memories, level);
+      visitor.visit("error" + level, errors, level);
+    }
+  }
+
+  /** The same for the examples whose factor is 1. The others keep their state, and predict zero. */
+  Node predictAndSee(Node frame, INDArray present) {
+    Map<String, Node> before = state();
+    Node prediction = predictAndSee(frame);
+    forEachState(
+        (key, nodes, level) ->
+            nodes[level] = tape.choose(present, nodes[level], requireNonNull(before.get(key))));
+    return tape.choose(present, prediction, new Node(Nd4j.zerosLike(prediction.value)));
+  }
+
   /** Predicts a frame from the earlier ones, and only then sees it. */
   Node predictAndSee(Node frame) {
     for (int level = errors.length - 1; level >= 0; level--) {
       represent(level);
     }
     Node prediction = compare(0, frame);
+    predicted.add(prediction.value);
     for (int level = 1; level < errors.length; level++) {
       compare(level, tape.pool(tape.apply(RELU, convolve("a" + level, errors[level - 1]))));
     }
@@ -107,12 +151,24 @@ public final class PredNet {
 
   /** Âₗ = relu(conv Rₗ), which it returns, and Eₗ = relu [Aₗ − Âₗ, Âₗ − Aₗ]. */
   private Node compare(int level, Node target) {
-    Node prediction = tape.apply(RELU, convolve("p" + level, representations[level]));
+    Node sums = convolve("p" + level, representations[level]);
+    Node prediction =
+        level == 0 ? tape.rectifyAndRevive(sums, deadChannels) : tape.apply(RELU, sums);
     errors[level] =
         tape.apply(
             RELU,
             tape.join(List.of(tape.minus(target, prediction), tape.minus(prediction, target))));
     return prediction;
+  }
+
+  /**
+   * A channel that is black in every frame but the first, which has no loss, has no true gradient
+   * ever again.
+   */
+  private INDArray findDeadChannels() {
+    INDArray[] frames =
+        predicted.stream().skip(predicted.size() > 1 ? 1 : 0).toArray(INDArray[]::new);
+    return Transforms.sign(Nd4j.concat(0, frames).max(true, 0, 2, 3), false).rsubi(1);
   }
 
   private Node convolve(String name, Node x) {

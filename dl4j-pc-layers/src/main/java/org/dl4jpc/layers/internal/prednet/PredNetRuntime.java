@@ -1,8 +1,10 @@
 package org.dl4jpc.layers.internal.prednet;
 
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
@@ -11,39 +13,41 @@ import org.deeplearning4j.nn.workspace.ArrayType;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.layers.PredNetLayer;
 import org.dl4jpc.layers.internal.prednet.Tape.Node;
-import org.dl4jpc.layers.internal.runtime.ScoredRuntime;
+import org.dl4jpc.layers.internal.runtime.SeriesRuntime;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.indexing.NDArrayIndex;
+import org.nd4j.shade.guava.collect.Maps;
 
 /** A running {@link PredNetLayer}: takes a series apart for {@link PredNet}. */
-public final class PredNetRuntime extends ScoredRuntime<PredNetLayer> {
+public final class PredNetRuntime extends SeriesRuntime<PredNetLayer> {
   private static final long serialVersionUID = 1L;
 
   private record Run(
-      Tape tape, Map<String, Node> parameters, List<Node> frames, List<Node> predictions) {}
+      Tape tape,
+      PredNet net,
+      Map<String, Node> parameters,
+      List<Node> frames,
+      List<Node> predictions) {}
 
   public PredNetRuntime(NeuralNetConfiguration conf, DataType dataType) {
     super(conf, dataType);
   }
 
   @Override
-  public boolean needsLabels() {
-    return false;
-  }
-
-  @Override
-  public INDArray activate(boolean training, LayerWorkspaceMgr workspaces) {
-    return workspaces.dup(
-        ArrayType.ACTIVATIONS, series(run().predictions(), node -> node.value), 'c');
+  protected Outcome runFrom(Map<String, INDArray> state) {
+    Run run = run(state);
+    return new Outcome(
+        series(run.predictions(), node -> node.value),
+        Maps.transformValues(run.net().state(), node -> node.value));
   }
 
   @Override
   protected INDArray losses(boolean training, LayerWorkspaceMgr workspaces) {
-    INDArray misses = misses(run());
+    INDArray misses = misses(run(Map.of()));
     return misses.mul(misses).muli(weights()).sum(1, 2).muli(0.5).reshape(-1, 1);
   }
 
@@ -51,7 +55,7 @@ public final class PredNetRuntime extends ScoredRuntime<PredNetLayer> {
   @Override
   public Pair<Gradient, INDArray> backpropGradient(
       @Nullable INDArray epsilon, LayerWorkspaceMgr workspaces) {
-    Run run = run();
+    Run run = run(Map.of());
     INDArray error = epsilon == null ? misses(run).muli(weights()) : epsilon;
     for (int time = 0; time < run.frames().size(); time++) {
       run.predictions().get(time).receive(frame(error, time));
@@ -73,9 +77,8 @@ public final class PredNetRuntime extends ScoredRuntime<PredNetLayer> {
             ArrayType.ACTIVATION_GRAD, epsilon == null ? inputError.subi(error) : inputError, 'c'));
   }
 
-  private Run run() {
-    assertInputSet(false);
-    checkSeries(input, maskArray);
+  private Run run(Map<String, INDArray> state) {
+    checkInput();
     Map<String, Node> parameters = new HashMap<>();
     paramTable()
         .forEach(
@@ -94,21 +97,42 @@ public final class PredNetRuntime extends ScoredRuntime<PredNetLayer> {
         IntStream.range(0, (int) input.size(2))
             .mapToObj(time -> new Node(frame(input, time)))
             .toList();
-    return new Run(tape, parameters, frames, frames.stream().map(net::predictAndSee).toList());
+    net.startFrom(state);
+    INDArray present = presentTimes();
+    List<Node> predictions = new ArrayList<>();
+    for (Node frame : frames) {
+      predictions.add(
+          present == null
+              ? net.predictAndSee(frame)
+              : net.predictAndSee(
+                  frame,
+                  present
+                      .getColumn(predictions.size(), true)
+                      .castTo(dataType)
+                      .dup('c')
+                      .reshape(-1, 1, 1, 1)));
+    }
+    return new Run(tape, net, parameters, frames, predictions);
   }
 
   private INDArray misses(Run run) {
     return series(run.predictions(), node -> node.value).subi(input.castTo(dataType));
   }
 
-  /** What each time counts for. Nothing comes before the first frame, so that has no loss. */
+  /** What each time counts for. Nothing comes before a series' first frame, so that has no loss. */
   private INDArray weights() {
-    INDArray weights =
-        maskArray == null
-            ? Nd4j.ones(dataType, input.size(0), input.size(2))
-            : maskArray.castTo(dataType).dup('c');
-    weights.getColumn(0, true).assign(0);
-    return weights.reshape(input.size(0), 1, input.size(2));
+    INDArray weights = Nd4j.zeros(dataType, input.size(0), input.size(2));
+    INDArray present =
+        Objects.requireNonNullElseGet(presentTimes(), () -> weights.add(1)).castTo(dataType);
+    INDArray begun = Nd4j.zeros(dataType, input.size(0), 1);
+    for (int time = 0; time < input.size(2); time++) {
+      INDArray now = present.getColumn(time, true);
+      weights.getColumn(time, true).assign(now.mul(begun));
+      begun.addi(begun.rsub(1).muli(now));
+    }
+    INDArray scored = scoredTimes();
+    return (scored == null ? weights : weights.muli(scored.castTo(dataType)))
+        .reshape(input.size(0), 1, input.size(2));
   }
 
   private INDArray frame(INDArray series, int time) {

@@ -6,14 +6,17 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.activations.impl.ActivationReLU;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.api.ops.DynamicCustomOp;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.indexing.NDArrayIndex;
+import org.nd4j.linalg.ops.transforms.Transforms;
 import org.nd4j.shade.guava.collect.Streams;
 
 /**
@@ -62,6 +65,32 @@ final class Tape {
     return note(
         function.getActivation(x.value.dup('c'), false),
         error -> x.receive(function.backprop(x.value.dup('c'), error.dup('c')).getFirst()));
+  }
+
+  /**
+   * relu(x), which also passes the errors that would raise a dead channel.
+   *
+   * @param dead gives, once errors come back, a 1 for each such channel
+   */
+  Node rectifyAndRevive(Node x, Supplier<INDArray> dead) {
+    Node rectified = apply(new ActivationReLU(), x);
+    return note(
+        rectified.value,
+        error -> {
+          rectified.receive(error);
+          x.receive(Transforms.relu(error.neg(), false).muli(dead.get()).negi());
+        });
+  }
+
+  /** The first where an example's factor is 1, and the second where it is 0. */
+  Node choose(INDArray factors, Node x, Node y) {
+    INDArray others = factors.rsub(1);
+    return note(
+        x.value.mul(factors).addi(y.value.mul(others)),
+        error -> {
+          x.receive(error.mul(factors));
+          y.receive(error.mul(others));
+        });
   }
 
   Node plus(Node x, Node y) {

@@ -60,7 +60,8 @@ public final class TemporalFilter {
     observation = requireNonNull(matrices.get(OBSERVATION_KEY));
     identity = SimpleMatrix.identity(transition.getNumRows());
     observationPrecision = 1 / layer.getObservationVariance();
-    reset();
+    state = stateAt(new SimpleMatrix(identity.getNumRows(), 1));
+    covariance = identity;
   }
 
   /** How many of the input's features are observations. */
@@ -73,14 +74,25 @@ public final class TemporalFilter {
     return gradients;
   }
 
-  /** Starts a new series. */
-  void reset() {
-    state = stateAt(new SimpleMatrix(identity.getNumRows(), 1));
-    covariance = identity;
+  /** Starts a series, or goes on with one, from a state and its covariance, row by row. */
+  void startFrom(double[] mean, double[] spread) {
+    state = stateAt(new SimpleMatrix(mean));
+    covariance = new SimpleMatrix(mean.length, mean.length, true, spread);
   }
 
-  /** Moves one time on, given its observations and then its controls. */
-  Step advance(double[] features, boolean observed) {
+  SimpleMatrix mean() {
+    return state.value();
+  }
+
+  SimpleMatrix covariance() {
+    return covariance;
+  }
+
+  /**
+   * Moves one time on, given its observations and then its controls. A time that is not scored has
+   * no energy, and teaches nothing.
+   */
+  Step advance(double[] features, boolean observed, boolean scored) {
     State previous = state;
     SimpleMatrix given = new SimpleMatrix(features);
     SimpleMatrix prediction = transition.mult(previous.activity());
@@ -102,6 +114,9 @@ public final class TemporalFilter {
     Evidence evidence =
         new Evidence(prediction, inverse(covariance), given.rows(0, observations(layer)));
     relax(evidence);
+    if (!scored) {
+      return new Step(state.value(), expected, 0);
+    }
     SimpleMatrix stateError = stateError(state, evidence);
     learn(TRANSITION_KEY, stateError, previous.activity());
     if (control != null) {

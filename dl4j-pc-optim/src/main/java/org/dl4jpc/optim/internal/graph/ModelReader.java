@@ -20,6 +20,7 @@ import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.graph.vertex.GraphVertex;
 import org.deeplearning4j.nn.graph.vertex.impl.LayerVertex;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
+import org.dl4jpc.layers.internal.PcAware;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.Predictors;
@@ -203,7 +204,7 @@ public final class ModelReader {
         && Layers.inside(layer)
             .anyMatch(
                 inner ->
-                    inner instanceof RecurrentLayer
+                    (inner instanceof RecurrentLayer && !(inner instanceof PcAware))
                         || inner.conf().getLayer() instanceof RecurrentAttentionLayer)) {
       return addTimeNode(name, key, layer, input);
     }

@@ -5,9 +5,9 @@ import java.util.Objects;
 import java.util.function.BiConsumer;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.api.layers.RecurrentLayer;
 import org.deeplearning4j.nn.conf.layers.samediff.SameDiffLambdaVertex;
 import org.deeplearning4j.nn.graph.ComputationGraph;
-import org.deeplearning4j.nn.layers.recurrent.BaseRecurrentLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.predictor.Fields;
@@ -119,8 +119,7 @@ final class LayerHandover {
   }
 
   private static void copyRecurrentState(Layer source, Layer target) {
-    if (source instanceof BaseRecurrentLayer<?> from
-        && target instanceof BaseRecurrentLayer<?> to) {
+    if (source instanceof RecurrentLayer from && target instanceof RecurrentLayer to) {
       try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
         to.rnnSetPreviousState(Maps.transformValues(from.rnnGetPreviousState(), INDArray::dup));
         to.rnnSetTBPTTState(Maps.transformValues(from.rnnGetTBPTTState(), INDArray::dup));
