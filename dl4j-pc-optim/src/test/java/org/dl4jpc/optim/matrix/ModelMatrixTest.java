@@ -10,6 +10,7 @@ import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.gradient.Gradient;
@@ -28,9 +29,41 @@ import org.nd4j.linalg.factory.Nd4j;
 
 /** Every kind of DL4J model must train under converged PC as it does under backprop. */
 class ModelMatrixTest {
+  private static final Set<String> DOUBLED =
+      Set.of(
+          "SameDiff layer",
+          "SameDiff lambda layer",
+          "Locally connected, NCHW",
+          "Locally connected, NHWC",
+          "Capsules",
+          "1D locally connected, NCW",
+          "Self-attention, NCW",
+          "Recurrent attention, NCW",
+          "SameDiff lambda vertex",
+          "Attention vertex",
+          "Keras's reshape, permute and flatten, and the identity layer");
+
   static Stream<Case> cases() {
     return Stream.of(DenseCases.all(), ImageCases.all(), SeriesCases.all(), GraphCases.all())
-        .flatMap(cases -> cases);
+        .flatMap(cases -> cases)
+        .map(
+            row ->
+                row.stockFault() == null && row.strictFault() == null
+                    ? withFalseGradientNoted(row)
+                    : row);
+  }
+
+  /**
+   * Where stock's gradient is not the true one, {@link EnergyMatrixTest} has the right answer for a
+   * rule that moves values.
+   */
+  private static Case withFalseGradientNoted(Case row) {
+    if (DOUBLED.contains(row.name())) {
+      return row.strictDiffers("uses the true gradient, which stock DL4J doubles");
+    }
+    return row.name().contains("DropConnect")
+        ? row.strictDiffers("gives a dropped weight no gradient")
+        : row;
   }
 
   @TestFactory

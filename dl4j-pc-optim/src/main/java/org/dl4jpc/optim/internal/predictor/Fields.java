@@ -56,6 +56,19 @@ public final class Fields {
     }
   }
 
+  /** Sets a field that the object is known to have. */
+  public static void set(String name, Object holder, Object value) {
+    write(requireNonNull(BY_NAME.get(holder.getClass()).get(name)), holder, value);
+  }
+
+  private static void write(Field field, Object holder, @Nullable Object value) {
+    try {
+      field.set(holder, value);
+    } catch (IllegalAccessException e) {
+      throw new LinkageError(field + " cannot be set.", e);
+    }
+  }
+
   /**
    * Whether a running layer or vertex still has its configuration's settings. Some copy a few when
    * they are made, and go on by those whatever is set later.
@@ -79,11 +92,7 @@ public final class Fields {
       return;
     }
     for (Field field : latched(from, conf).keySet()) {
-      try {
-        field.set(to, read(field, from));
-      } catch (IllegalAccessException e) {
-        throw new LinkageError(field + " cannot be set.", e);
-      }
+      write(field, to, read(field, from));
     }
   }
 

@@ -61,6 +61,10 @@ public final class Workspaces {
     return holding;
   }
 
+  public boolean areUsed() {
+    return !passing.isScopedOut(ArrayType.INPUT);
+  }
+
   public LayerWorkspaceMgr passing() {
     return passing;
   }

@@ -16,6 +16,7 @@ import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Clamp;
 import org.dl4jpc.optim.internal.graph.KernelChoice;
 import org.dl4jpc.optim.internal.graph.ModelReader;
+import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Readout;
 import org.dl4jpc.optim.internal.graph.ValueNode;
@@ -25,6 +26,7 @@ import org.dl4jpc.optim.internal.guard.Minibatch;
 import org.dl4jpc.optim.internal.guard.Warnings;
 import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.network.PcNetwork;
+import org.dl4jpc.optim.internal.predictor.EditedConfigurations;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Target;
@@ -90,7 +92,7 @@ public final class ClampedRun {
   public List<State> run(Method method, int count, SplittableRandom seeds) {
     int examples = question.examples();
     Purpose purpose = new Purpose(network.trainer().circuit(), question.freeInputs(), method);
-    try (WithoutNoise quiet = new WithoutNoise(network);
+    try (EditedConfigurations quiet = EditedConfigurations.withoutNoise(Models.layers(network));
         MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
       Machine now = machineFor(purpose);
       Circuit circuit = now.circuit();

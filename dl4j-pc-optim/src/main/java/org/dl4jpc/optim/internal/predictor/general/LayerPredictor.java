@@ -7,6 +7,9 @@ import java.util.function.Supplier;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.layers.RecurrentLayer;
 import org.deeplearning4j.nn.gradient.Gradient;
+import org.deeplearning4j.nn.layers.ActivationLayer;
+import org.deeplearning4j.nn.layers.recurrent.BaseRecurrentLayer;
+import org.deeplearning4j.nn.workspace.ArrayType;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.predictor.Layers;
@@ -30,7 +33,7 @@ class LayerPredictor extends GeneralPredictor {
     layer.clearNoiseWeightParams();
     Layer inner = layer instanceof RecurrentLayer ? layer : Layers.unwrapOnce(layer);
     if (!pass().storedState() || !(inner instanceof RecurrentLayer recurrent)) {
-      return layer.activate(values[0], pass().training(), memory);
+      return activate(values[0], memory);
     }
     if (first) {
       stateBefore = recurrent.rnnGetTBPTTState();
@@ -40,16 +43,47 @@ class LayerPredictor extends GeneralPredictor {
         recurrent, () -> recurrent.rnnActivateUsingStoredState(values[0], true, false, memory));
   }
 
+  private INDArray activate(INDArray input, LayerWorkspaceMgr memory) {
+    if (Layers.isFrozen(layer) && Layers.thaw(layer) instanceof ActivationLayer) {
+      // Outside training it overwrites the input that its backward pass will read.
+      INDArray output = layer.activate(memory.dup(ArrayType.ACTIVATIONS, input), false, memory);
+      layer.setInput(input, memory);
+      return output;
+    }
+    if (pass().moving()
+        && Layers.hasFeaturesLast(layer)
+        && Layers.unwrapOnce(layer) instanceof BaseRecurrentLayer<?> recurrent
+        && !recurrent.isInputModificationAllowed()) {
+      // Its backward pass sees the dropout only if that has overwritten the input, which is our
+      // copy.
+      recurrent.allowInputModification(true);
+      try {
+        return layer.activate(input, pass().training(), memory);
+      } finally {
+        recurrent.allowInputModification(false);
+      }
+    }
+    return layer.activate(input, pass().training(), memory);
+  }
+
   @Override
   Pair<@Nullable Gradient, INDArray[]> backward(INDArray error, LayerWorkspaceMgr memory) {
-    // Stock DL4J differentiates each segment as if it began from a blank state, and fixed
-    // predictions match that. Moving ones need the true Jacobian, or they would not descend F.
     Pair<Gradient, INDArray> result =
-        pass().storedState() && pass().moving() && layer instanceof RecurrentLayer recurrent
-            ? fromEarlierState(
-                recurrent, () -> recurrent.tbpttBackpropGradient(error, Short.MAX_VALUE, memory))
+        pass().moving()
+            ? TrueJacobian.backward(
+                layer, () -> fromTrueState(TrueJacobian.errorFor(layer, error), memory))
             : layer.backpropGradient(error, memory);
     return new Pair<>(result.getFirst(), new INDArray[] {result.getSecond()});
+  }
+
+  /** Stock DL4J differentiates each segment as if it began from a blank state. */
+  private Pair<Gradient, INDArray> fromTrueState(INDArray error, LayerWorkspaceMgr memory) {
+    boolean segment = pass().storedState() && layer instanceof RecurrentLayer;
+    Layers.inside(layer).forEach(inner -> LstmPadding.close(inner, segment, memory));
+    return pass().storedState() && layer instanceof RecurrentLayer recurrent
+        ? fromEarlierState(
+            recurrent, () -> recurrent.tbpttBackpropGradient(error, Short.MAX_VALUE, memory))
+        : layer.backpropGradient(error, memory);
   }
 
   /** Goes over the segment again, and leaves the state that the next segment will start from. */

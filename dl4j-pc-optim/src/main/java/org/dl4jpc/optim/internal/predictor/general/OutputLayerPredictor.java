@@ -4,14 +4,19 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.layers.IOutputLayer;
+import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
+import org.deeplearning4j.nn.conf.layers.RnnLossLayer;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.layers.LossLayer;
 import org.deeplearning4j.nn.layers.OutputLayer;
 import org.deeplearning4j.nn.layers.recurrent.RnnOutputLayer;
+import org.deeplearning4j.nn.workspace.ArrayType;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.deeplearning4j.util.TimeSeriesUtils;
 import org.dl4jpc.layers.internal.PcAware;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
@@ -57,6 +62,12 @@ public final class OutputLayerPredictor extends GeneralPredictor implements Loss
       // Backward pass, then score: stock DL4J's order, which decides what noise each of them draws.
       try (MemoryWorkspace call = pass().workspaces().openCall()) {
         differentiate();
+        if (layer instanceof RnnOutputLayer
+            && !Layers.isQuiet(layer)
+            && pass().workspaces().areUsed()) {
+          // Its dropout works on a view of a single series, where stock's workspaces make a copy.
+          layer.input().assign(kernels.toArray(input));
+        }
         score = layer.computeScore(0, true, pass().workspaces().passing());
       }
     }
@@ -100,8 +111,15 @@ public final class OutputLayerPredictor extends GeneralPredictor implements Loss
     LayerWorkspaceMgr memory = pass().workspaces().passing();
     try (MemoryWorkspace call = pass().workspaces().openCall()) {
       forwardAgain();
-      // Per-example scores stay on the device, but DL4J takes them without noise.
+      if (layer.conf().getLayer() instanceof RnnLossLayer conf
+          && conf.getRnnDataFormat() == RNNFormat.NWC) {
+        total.addConstant(factor * lossWithFeaturesLast(conf));
+        return;
+      }
+      // Per-example scores stay on the device, but DL4J has none with noise, or for a series of one
+      // time.
       if (Layers.isQuiet(layer)
+          && (input.rank() != 3 || input.size(Layers.hasFeaturesLast(layer) ? 1 : 2) > 1)
           && (ITEMISED.contains(layer.getClass()) || layer instanceof PcAware)) {
         var conf = layer.conf().getLayer();
         long outputs = layer.numParams() > 0 ? ((FeedForwardLayer) conf).getNOut() : input.rows();
@@ -113,6 +131,25 @@ public final class OutputLayerPredictor extends GeneralPredictor implements Loss
             factor * examples * replay(() -> layer.computeScore(0, pass().training(), memory)));
       }
     }
+  }
+
+  /** DL4J scores such a layer's input against itself, and not against the labels. */
+  private double lossWithFeaturesLast(RnnLossLayer conf) {
+    UnaryOperator<INDArray> rows = series -> TimeSeriesUtils.reshape3dTo2d(series.permute(0, 2, 1));
+    INDArray mask = layer.getMaskArray();
+    return conf.getLossFn()
+        .computeScore(
+            rows.apply(requireNonNull(target.labels())),
+            rows.apply(layer.input()).dup(),
+            conf.getActivationFn(),
+            mask == null
+                ? null
+                : mask.rank() == 3
+                    ? TimeSeriesUtils.reshapePerOutputTimeSeriesMaskTo2d(
+                        mask, LayerWorkspaceMgr.noWorkspaces(), ArrayType.INPUT)
+                    : TimeSeriesUtils.reshapeTimeSeriesMaskToVector(
+                        mask, LayerWorkspaceMgr.noWorkspaces(), ArrayType.INPUT),
+            false);
   }
 
   @Override
@@ -141,7 +178,10 @@ public final class OutputLayerPredictor extends GeneralPredictor implements Loss
 
   @Override
   Pair<@Nullable Gradient, INDArray[]> backward(INDArray unused, LayerWorkspaceMgr memory) {
-    Pair<Gradient, INDArray> result = wrapper.backpropGradient(null, memory);
+    Pair<Gradient, INDArray> result =
+        pass().moving()
+            ? TrueJacobian.backward(wrapper, () -> wrapper.backpropGradient(null, memory))
+            : wrapper.backpropGradient(null, memory);
     return new Pair<>(result.getFirst(), new INDArray[] {result.getSecond()});
   }
 }

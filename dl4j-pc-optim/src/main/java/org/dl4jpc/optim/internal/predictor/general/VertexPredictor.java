@@ -31,7 +31,7 @@ final class VertexPredictor extends GeneralPredictor {
 
   @Override
   Pair<@Nullable Gradient, INDArray[]> backward(INDArray error, LayerWorkspaceMgr memory) {
-    vertex.setEpsilon(error);
+    vertex.setEpsilon(pass().moving() ? TrueJacobian.errorFor(vertex, error) : error);
     return vertex.doBackward(false, memory);
   }
 

@@ -11,7 +11,7 @@ import org.nd4j.shade.guava.collect.Lists;
 
 /** A layer's {@link SelfAttention}. */
 public final class Attention implements Step {
-  /** Stock DL4J gives this layer twice its true gradient, and a model's results must not change. */
+  /** Stock DL4J gives this layer twice its true gradient, and fixed predictions match that. */
   private static final double STOCK_GAIN = 2;
 
   private final List<Weights> projections;
@@ -20,6 +20,7 @@ public final class Attention implements Step {
   private final SelfAttention kernel;
   private final Tensor present;
   private boolean masked;
+  private double gain;
 
   /** The projections are those of queries, keys, values and the result; or none. */
   public Attention(
@@ -40,6 +41,7 @@ public final class Attention implements Step {
       return null;
     }
     masked = mask != null;
+    gain = pass.moving() ? 1 : STOCK_GAIN;
     if (mask != null) {
       spares.kernels().load(mask.castTo(spares.kernels().type()), present);
     }
@@ -73,7 +75,7 @@ public final class Attention implements Step {
 
   private void sendBack(Tensor error, @Nullable Tensor out, List<Weights> learning) {
     Tensor gained = spares.take();
-    spares.kernels().combine(STOCK_GAIN, error, 0, error, gained);
+    spares.kernels().combine(gain, error, 0, error, gained);
     kernel.sendBack(gained, out, Lists.transform(learning, Weights::gradient));
     spares.give(gained);
   }

@@ -2,6 +2,7 @@ package org.dl4jpc.optim.internal.predictor.step;
 
 import java.util.List;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Pass;
 import org.jspecify.annotations.Nullable;
 
 /** What a {@link Recurrence} does at each time, once it has the weighted sums. */
@@ -16,7 +17,7 @@ public interface Cell {
    * Starts a pass over a series. Each state is a series that begins one time earlier. A time reads
    * the states and writes the results, which may be the same series.
    */
-  void begin(List<Series> states, List<Series> results, boolean differentiated);
+  void begin(List<Series> states, List<Series> results, Pass pass, boolean differentiated);
 
   /** Sets the results after a time. The sums may be overwritten, and a null mask is all ones. */
   void forward(int time, Tensor sums, @Nullable Tensor mask);

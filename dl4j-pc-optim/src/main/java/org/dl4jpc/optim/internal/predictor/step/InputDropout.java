@@ -22,7 +22,7 @@ public final class InputDropout implements Step {
   /** How a stock layer applies it. */
   public enum Manner {
     USUAL,
-    /** A few layers do not apply it to errors. */
+    /** A few layers do not apply it to errors, and fixed predictions match that. */
     FORWARD_ONLY,
     /** To a series as a matrix, with a row for each time and example. */
     AS_ROWS
@@ -34,6 +34,7 @@ public final class InputDropout implements Step {
   private final Tensor factors;
   private @Nullable IDropout dropout;
   private boolean drawn;
+  private boolean moving;
 
   public InputDropout(Layer layer, Manner manner, Kernels kernels) {
     this.layer = layer;
@@ -47,6 +48,7 @@ public final class InputDropout implements Step {
   public long @Nullable [] fit(long[] shape, Pass pass) {
     dropout = pass.training() ? layer.conf().getLayer().getIDropout() : null;
     drawn = false;
+    moving = pass.moving();
     return dropout == null || dropout.getClass() == Dropout.class ? shape : null;
   }
 
@@ -88,7 +90,7 @@ public final class InputDropout implements Step {
 
   @Override
   public boolean passesErrors() {
-    return manner == Manner.FORWARD_ONLY;
+    return manner == Manner.FORWARD_ONLY && !moving;
   }
 
   @Override

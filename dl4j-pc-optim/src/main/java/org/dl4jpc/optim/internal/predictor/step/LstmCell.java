@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.predictor.step;
 import java.util.List;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Pass;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
 
@@ -33,6 +34,7 @@ public final class LstmCell implements Cell {
   private List<Series> results = List.of();
   private List<Series> states = List.of();
   private boolean differentiated;
+  private boolean moving;
 
   /**
    * Past a row for each sum, the recurrent weights may have the peepholes of the last three gates.
@@ -60,7 +62,9 @@ public final class LstmCell implements Cell {
   }
 
   @Override
-  public void begin(List<Series> newStates, List<Series> newResults, boolean willDifferentiate) {
+  public void begin(
+      List<Series> newStates, List<Series> newResults, Pass pass, boolean willDifferentiate) {
+    moving = pass.moving();
     results = newResults;
     states = newStates;
     differentiated = willDifferentiate;
@@ -123,8 +127,8 @@ public final class LstmCell implements Cell {
   }
 
   /**
-   * Under a mask it follows DL4J, which takes f′ at the masked memory, and stops errors at masked
-   * times only in the cell with peepholes.
+   * Under a mask, fixed predictions follow DL4J, which takes f′ at the masked memory, and stops
+   * errors at masked times only at the gates of the cell with peepholes.
    */
   private void findFactors(int time, Tensor gates, @Nullable Tensor mask) {
     scale(time, CANDIDATE, gate(gates, ADMIT));
@@ -137,12 +141,15 @@ public final class LstmCell implements Cell {
     }
     scale(time, INTO_MEMORY, gate(gates, EMIT));
     peep(EMIT, factor(time, EMIT), factor(time, INTO_MEMORY));
-    for (int gate = 0; mask != null && peepholes != null && gate < GATES; gate++) {
+    for (int gate = 0; mask != null && (moving || peepholes != null) && gate < GATES; gate++) {
       scale(time, gate, mask);
     }
     kernels.copy(gate(gates, FORGET), factor(time, CARRY));
     peep(FORGET, factor(time, FORGET), factor(time, CARRY));
     peep(ADMIT, factor(time, ADMIT), factor(time, CARRY));
+    if (mask != null && moving) {
+      scale(time, CARRY, mask);
+    }
   }
 
   private void scale(int time, int way, Tensor by) {

@@ -138,7 +138,7 @@ public final class Recurrence implements Step {
       }
     }
     results = passage.begin(states);
-    cell.begin(states, results, differentiated);
+    cell.begin(states, results, requireNonNull(pass), differentiated);
     for (int time = 0; time < times; time++) {
       copyTime(sums, time, present);
       if (time > 0 || !from.isEmpty()) {

@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.predictor.step;
 import java.util.List;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Pass;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
 
@@ -30,7 +31,8 @@ public final class SimpleCell implements Cell {
   }
 
   @Override
-  public void begin(List<Series> states, List<Series> newResults, boolean differentiated) {
+  public void begin(
+      List<Series> states, List<Series> newResults, Pass pass, boolean differentiated) {
     results = newResults;
     Series outputs = results.get(0);
     slopes.resize(outputs.times() - 1, outputs.units(), outputs.examples());

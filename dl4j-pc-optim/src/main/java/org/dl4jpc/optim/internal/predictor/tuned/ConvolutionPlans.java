@@ -27,6 +27,7 @@ import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
 import org.dl4jpc.optim.internal.predictor.step.Rearrange;
 import org.dl4jpc.optim.internal.predictor.step.Sliding;
 import org.dl4jpc.optim.internal.predictor.step.Step;
+import org.dl4jpc.optim.internal.predictor.step.UnusedWeights;
 import org.dl4jpc.optim.internal.predictor.step.Weights;
 import org.jspecify.annotations.Nullable;
 
@@ -138,22 +139,28 @@ final class ConvolutionPlans {
         : overImages(plan, layer, conf, USUAL, byChannel(plan, layer, conf, layout, filters));
   }
 
+  /**
+   * Over one channel, with an output for each filter, stock DL4J leaves the pointwise weights out
+   * of its forward pass and not of its backward pass. Only its own code can follow that.
+   */
   private static @Nullable Plan separable(Plan plan, Layer layer, SeparableConvolution2D conf) {
+
     int channels = (int) conf.getNIn();
     int filters = conf.getDepthMultiplier();
     FilterLayout layout =
         weights ->
             weights.as(filters, channels, weights.length() / channels / filters).permute(1, 0, 2);
+    Weights pointwise =
+        Plan.matrix(
+            layer, SeparableConvolutionParamInitializer.POINT_WISE_WEIGHT_KEY, conf.getNOut());
+    boolean skipped = channels == 1 && filters == conf.getNOut();
     return overImages(
-        plan,
+        plan.onlyIf((shape, pass) -> !skipped || pass.moving() || !pass.differentiated()),
         layer,
         conf,
         USUAL,
         byChannel(plan, layer, conf, layout, filters),
-        new Dense(
-            Plan.matrix(
-                layer, SeparableConvolutionParamInitializer.POINT_WISE_WEIGHT_KEY, conf.getNOut()),
-            plan.kernels));
+        skipped ? new UnusedWeights(pointwise, plan.kernels) : new Dense(pointwise, plan.kernels));
   }
 
   private static Step byChannel(

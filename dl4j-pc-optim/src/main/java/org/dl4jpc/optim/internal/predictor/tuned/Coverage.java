@@ -8,6 +8,7 @@ import org.apache.commons.lang3.ArrayUtils;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
+import org.dl4jpc.optim.internal.predictor.EditedConfigurations;
 import org.dl4jpc.optim.internal.predictor.Fields;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.step.Spares;
@@ -40,7 +41,10 @@ final class Coverage {
             && !(conf instanceof BaseLayer base && base.getWeightNoise() != null)
             && Fields.follows(layer, conf)
             && (conf instanceof Bidirectional || hasOwnLayout(layer));
-    return planner != null && plain ? planner.plan(new Plan(spares), layer, conf) : null;
+    Plan plan = planner != null && plain ? planner.plan(new Plan(spares), layer, conf) : null;
+    return plan != null && EditedConfigurations.hasFalseSlope(layer)
+        ? plan.onlyIf((shape, pass) -> !pass.moving())
+        : plan;
   }
 
   /** A user can hand a layer any arrays, and the kernels read them as DL4J would lay them out. */

@@ -1,5 +1,7 @@
 package org.dl4jpc.optim.internal.predictor.tuned;
 
+import java.util.Arrays;
+import java.util.function.Supplier;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.layers.RecurrentLayer;
 import org.deeplearning4j.nn.conf.InputPreProcessor;
@@ -29,8 +31,8 @@ import org.dl4jpc.optim.internal.predictor.step.ElementWise;
 import org.dl4jpc.optim.internal.predictor.step.LastStep;
 import org.dl4jpc.optim.internal.predictor.step.Rearrange;
 import org.dl4jpc.optim.internal.predictor.step.Spares;
-import org.dl4jpc.optim.internal.predictor.step.Step;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** Makes the tuned predictors of one model. Each method gives null for a part that has none. */
 public final class TunedPredictors {
@@ -96,7 +98,7 @@ public final class TunedPredictors {
     plan.onlyIf(
         (shape, pass) ->
             !(recurrent && pass.storedState())
-                && !(pass.differentiated() && (noisy || (norm && !pass.moving()))));
+                && !(pass.differentiated() && !pass.moving() && (noisy || norm)));
     return new PlanPredictor(plan, pass -> pass.frozen(passesErrors));
   }
 
@@ -149,11 +151,16 @@ public final class TunedPredictors {
     }
     if (type == LastTimeStepVertex.class) {
       int input = (Integer) Fields.named("inputIdx", running);
-      Step last =
-          new LastStep(
-              () -> graph.getInputMaskArrays() == null ? null : graph.getInputMaskArrays()[input],
-              spares);
-      return new PlanPredictor(new Plan(spares).then(last));
+      Supplier<@Nullable INDArray> mask =
+          () -> graph.getInputMaskArrays() == null ? null : graph.getInputMaskArrays()[input];
+      boolean quiet =
+          Arrays.stream(graph.getLayers()).flatMap(Layers::inside).allMatch(Layers::isQuiet);
+      // Under a mask, stock's vertex moves ND4J's generator on, which changes all later noise.
+      return new PlanPredictor(
+          new Plan(spares)
+              .onlyIf((shape, pass) -> quiet || !pass.training() || mask.get() == null)
+              .then(new LastStep(mask, spares))
+              .ordered((series, result) -> mask.get() == null ? series.order() : 'c'));
     }
     return null;
   }
