@@ -1,5 +1,7 @@
 package org.dl4jpc.optim.internal.graph;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -11,6 +13,8 @@ import org.apache.commons.lang3.ArrayUtils;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.WorkspaceMode;
+import org.deeplearning4j.nn.conf.layers.ActivationLayer;
+import org.deeplearning4j.nn.conf.layers.DropoutLayer;
 import org.deeplearning4j.util.Convolution1DUtils;
 import org.deeplearning4j.util.ConvolutionUtils;
 import org.dl4jpc.optim.internal.kernel.Kernels;
@@ -18,9 +22,11 @@ import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.TensorTooLargeException;
 import org.dl4jpc.optim.internal.kernel.View;
 import org.dl4jpc.optim.internal.predictor.Pass;
+import org.dl4jpc.optim.internal.predictor.Predictor;
 import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.dl4jpc.optim.internal.predictor.Workspaces;
+import org.dl4jpc.optim.internal.predictor.general.OutputLayerPredictor;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.util.ArrayUtil;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
@@ -29,8 +35,8 @@ import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.indexing.NDArrayIndex;
 
 /**
- * A model's activations outside training, by tuned predictors alone. It has buffers of its own, so
- * a listener may use it in the middle of inference.
+ * A model's activations outside training, by tuned predictors. It has buffers of its own, so a
+ * listener may use it in the middle of inference.
  */
 public final class ForwardPass {
   /** A larger batch goes through in slices, which bounds the buffers. */
@@ -43,6 +49,12 @@ public final class ForwardPass {
   private final List<Layer> layers;
   private final Workspaces unused = new Workspaces(WorkspaceMode.NONE, new HashMap<>());
   private final boolean oneFormat;
+
+  /**
+   * Whether general predictors stand in for missing tuned ones, since DL4J's own pass would be
+   * wrong.
+   */
+  private final boolean replacesStock;
 
   public ForwardPass(Model model, Kernels kernels) {
     this.kernels = kernels;
@@ -58,6 +70,25 @@ public final class ForwardPass {
     values = parts.stream().map(part -> kernels.tensor()).toList();
     layers = Models.layers(model);
     oneFormat = hasOneFormat(layers);
+    replacesStock = IntStream.range(0, parts.size()).anyMatch(this::overwritesSharedInput);
+  }
+
+  /**
+   * Outside training, DL4J's activation layer works in place, and its dropout layer hands its input
+   * on.
+   */
+  private boolean overwritesSharedInput(int place) {
+    for (Part reader = parts.get(place);
+        reader.is(ActivationLayer.class)
+            || reader.is(DropoutLayer.class)
+            || reader.kind() == Part.Kind.PREPROCESSOR;
+        reader = parts.get(reader.inputs().get(0))) {
+      int input = reader.inputs().get(0);
+      if (parts.stream().filter(part -> part.inputs().contains(input)).count() > 1) {
+        return reader.kind() != Part.Kind.PREPROCESSOR || reader != parts.get(place);
+      }
+    }
+    return false;
   }
 
   /**
@@ -95,8 +126,9 @@ public final class ForwardPass {
     BitSet needed = ancestorsOf(wanted);
     long examples = inputs[0].size(0);
     if (!oneFormat
-        || needed.stream()
-            .anyMatch(place -> place >= inputs.length && predictors.get(place) == null)
+        || (!replacesStock
+            && needed.stream()
+                .anyMatch(place -> place >= inputs.length && predictors.get(place) == null))
         || Arrays.stream(inputs)
             .anyMatch(input -> input.rank() < 2 || input.isEmpty() || input.size(0) != examples)) {
       return Optional.empty();
@@ -104,6 +136,7 @@ public final class ForwardPass {
     try {
       boolean whole =
           examples <= SLICE
+              || replacesStock
               || masked
               || layers.stream().anyMatch(layer -> layer.getMaskArray() != null);
       return kernels.askAside(
@@ -179,18 +212,33 @@ public final class ForwardPass {
     try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
       for (int place = needed.nextSetBit(0); place >= 0; place = needed.nextSetBit(place + 1)) {
         TunedPredictor predictor = predictors.get(place);
-        if (predictor == null) {
+        if (place < inputs.length) {
           kernels.load(inputs[place], values.get(place));
           continue;
         }
         Tensor[] read = parts.get(place).inputs().stream().map(values::get).toArray(Tensor[]::new);
-        predictor.begin(pass);
-        if (!predictor.accepts(read)) {
+        if (predictor != null) {
+          predictor.begin(pass);
+        }
+        if (predictor != null && predictor.accepts(read)) {
+          predictor.predict(read, values.get(place));
+        } else if (replacesStock) {
+          predictByStockCode(place, pass, read);
+        } else {
           return false;
         }
-        predictor.predict(read, values.get(place));
       }
     }
     return true;
+  }
+
+  private void predictByStockCode(int place, Pass pass, Tensor[] read) {
+    Predictor general = requireNonNull(parts.get(place).predictors()).general();
+    general.begin(pass);
+    if (general instanceof OutputLayerPredictor output) {
+      kernels.load(output.output(read), values.get(place));
+    } else {
+      general.predict(read, values.get(place));
+    }
   }
 }

@@ -50,7 +50,7 @@ record Engine(
           new SignalWatch(circuit, relaxation),
           weights,
           new FrozenParameters(network),
-          new FusedUpdate(network, circuit.kernels()),
+          new FusedUpdate(network, circuit),
           unfrozenGradients(flatGradient, circuit.topology().parts()));
     }
   }

@@ -6,16 +6,20 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.deeplearning4j.nn.api.Trainable;
 import org.deeplearning4j.nn.api.Updater;
 import org.deeplearning4j.nn.conf.GradientNormalization;
+import org.deeplearning4j.nn.graph.vertex.impl.LayerVertex;
 import org.deeplearning4j.nn.updater.BaseMultiLayerUpdater;
 import org.deeplearning4j.nn.updater.MultiLayerUpdater;
 import org.deeplearning4j.nn.updater.UpdaterBlock;
 import org.deeplearning4j.nn.updater.graph.ComputationGraphUpdater;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
+import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Models;
+import org.dl4jpc.optim.internal.graph.Topology;
 import org.dl4jpc.optim.internal.kernel.FusedUpdater;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
@@ -41,7 +45,26 @@ final class FusedUpdate {
       Tensor gradient,
       List<Tensor> state) {}
 
-  private record Owner(Trainable layer, List<Parameter> parameters) {}
+  /**
+   * A layer or vertex that learns.
+   *
+   * @param reached whether errors reach it, without which DL4J has no gradient to normalise
+   * @param cutAlike whether its gradient is cut into the same pieces as its updater's parameters,
+   *     which a separable convolution's is not
+   */
+  private record Owner(
+      Trainable layer, List<Parameter> parameters, boolean reached, boolean cutAlike) {
+    boolean normalisesOtherPieces() {
+      return !cutAlike
+          && (normalisation() == GradientNormalization.RenormalizeL2PerParamType
+              || normalisation() == GradientNormalization.ClipL2PerParamType);
+    }
+
+    GradientNormalization normalisation() {
+      GradientNormalization kind = layer.getConfig().getGradientNormalization();
+      return kind == null || !reached ? GradientNormalization.None : kind;
+    }
+  }
 
   private static final Set<Class<?>> PENALTIES =
       Set.of(L1Regularization.class, L2Regularization.class, WeightDecay.class);
@@ -50,13 +73,16 @@ final class FusedUpdate {
   private static final double LEAST_NORM = 1e-5;
 
   private final PcNetwork network;
+  private final Circuit circuit;
   private final Optional<FusedUpdater> kernel;
   private final Scalar squares;
   private @Nullable Updater planned;
   private Optional<List<Owner>> owners = Optional.empty();
 
-  FusedUpdate(PcNetwork network, Kernels kernels) {
+  FusedUpdate(PcNetwork network, Circuit circuit) {
     this.network = network;
+    this.circuit = circuit;
+    Kernels kernels = circuit.kernels();
     kernel = kernels.updater();
     squares = kernels.scalar();
   }
@@ -68,7 +94,9 @@ final class FusedUpdate {
       planned = updater;
       owners = kernel.flatMap(fused -> plan(updater, fused));
     }
-    if (owners.isEmpty() || !owners.get().stream().allMatch(FusedUpdate::hasKnownPenalties)) {
+    if (owners.isEmpty()
+        || !owners.get().stream()
+            .allMatch(owner -> hasKnownPenalties(owner) && !owner.normalisesOtherPieces())) {
       return false;
     }
     owners.get().forEach(this::update);
@@ -100,10 +128,29 @@ final class FusedUpdate {
             .add(parameterOf(block, parameter, formula));
       }
     }
+    Set<Long> starts =
+        circuit.gradients().over(network.flatGradient()).gradientForVariable().values().stream()
+            .map(view -> Tensor.over(view, 1).address(0))
+            .collect(Collectors.toSet());
     return Optional.of(
         byOwner.entrySet().stream()
-            .map(owner -> new Owner(owner.getKey(), owner.getValue()))
+            .map(
+                owner ->
+                    new Owner(
+                        owner.getKey(),
+                        owner.getValue(),
+                        isReached(owner.getKey()),
+                        owner.getValue().stream()
+                            .allMatch(each -> starts.contains(each.gradient().address(0)))))
             .toList());
+  }
+
+  private boolean isReached(Trainable layer) {
+    Topology topology = circuit.topology();
+    Trainable inner = layer instanceof LayerVertex vertex ? vertex.getLayer() : layer;
+    return IntStream.range(0, topology.parts().size())
+        .anyMatch(
+            place -> topology.parts().get(place).owner() == inner && topology.isReached(place));
   }
 
   private boolean isInTheFlatArrays(UpdaterBlock.ParamState parameter) {
@@ -151,9 +198,7 @@ final class FusedUpdate {
   private void update(Owner owner) {
     int iteration = BaseOptimizer.getIterationCount(network);
     int epoch = BaseOptimizer.getEpochCount(network);
-    GradientNormalization kind =
-        Objects.requireNonNullElse(
-            owner.layer().getConfig().getGradientNormalization(), GradientNormalization.None);
+    GradientNormalization kind = owner.normalisation();
     double threshold = owner.layer().getConfig().getGradientNormalizationThreshold();
     boolean byLayer =
         kind == GradientNormalization.RenormalizeL2PerLayer

@@ -1,5 +1,6 @@
 package org.dl4jpc.optim.internal.kernel.cpu;
 
+import java.util.Arrays;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
@@ -39,7 +40,7 @@ final class CpuActivations {
 
   private static final Map<Class<?>, Function> WITHOUT_SETTINGS =
       Map.ofEntries(
-          Map.entry(ActivationIdentity.class, (lane, count) -> {}),
+          Map.entry(ActivationIdentity.class, (lane, count) -> Arrays.fill(lane.b, 0, count, 1)),
           Map.entry(ActivationSigmoid.class, CpuActivations::sigmoid),
           Map.entry(ActivationTanH.class, CpuActivations::tanh),
           Map.entry(ActivationSwish.class, (lane, count) -> gated(1, lane, count)),

@@ -1,16 +1,18 @@
 package org.dl4jpc.optim.internal.kernel.cpu;
 
 import java.nio.FloatBuffer;
+import java.util.Arrays;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.dl4jpc.optim.internal.kernel.ColumnStandardizer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 
-/** Standardizes columns as the rows of their transpose. */
+/** Standardizes columns as the rows of their transpose. Like ND4J, it adds no epsilon. */
 final class CpuStandardizer implements ColumnStandardizer {
-  /** ND4J adds the root of this to the deviation. */
-  private static final double EPSILON = 1e-24;
+  /** Below this, or this share of the squared mean, a variance in floats is mostly rounding. */
+  private static final double LEAST_VARIANCE = 1e-10;
 
   private final Tensor standardized;
   private final Tensor scratch;
@@ -27,13 +29,33 @@ final class CpuStandardizer implements ColumnStandardizer {
     Stream.of(statistics.mean(), statistics.variance(), statistics.inverseDeviation())
         .forEach(each -> each.resize(1, x.columns()));
     transpose(x, standardized);
-    CpuRows.standardize(standardized, EPSILON, statistics, standardized);
-    transpose(standardized, out);
+    CpuRows.standardize(standardized, 0, statistics, standardized);
+    FloatBuffer means = statistics.mean().floats();
     FloatBuffer variances = statistics.variance().floats();
     for (int column = 0; column < x.columns(); column++) {
-      if (variances.get(column) == 0) {
-        statistics.inverseDeviation().floats().put(column, 0);
+      if (variances.get(column) < LEAST_VARIANCE * (1 + means.get(column) * means.get(column))) {
+        standardizeInDoubles(x, column);
       }
+    }
+    transpose(standardized, out);
+  }
+
+  /** A column without variance gives zeros, and gets no error. */
+  private void standardizeInDoubles(Tensor x, int column) {
+    double[] values =
+        IntStream.range(0, x.rows())
+            .mapToDouble(row -> x.floats().get(row * x.columns() + column))
+            .toArray();
+    double mean = Arrays.stream(values).average().orElseThrow();
+    double variance =
+        Arrays.stream(values).map(value -> (value - mean) * (value - mean)).average().orElseThrow();
+    float inverse = (float) (1 / Math.sqrt(variance));
+    float factor = Float.isFinite(inverse) ? inverse : 0;
+    statistics.inverseDeviation().floats().put(column, factor);
+    for (int row = 0; row < values.length; row++) {
+      standardized
+          .floats()
+          .put(column * values.length + row, (float) (factor * (values[row] - mean)));
     }
   }
 

@@ -15,6 +15,7 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 /** The general predictor of a layer's input preprocessor. */
 final class PreprocessorPredictor extends GeneralPredictor {
   private final InputPreProcessor preprocessor;
+  private int examples;
 
   PreprocessorPredictor(InputPreProcessor preprocessor, Kernels kernels) {
     super(kernels, Set.of());
@@ -23,13 +24,14 @@ final class PreprocessorPredictor extends GeneralPredictor {
 
   @Override
   INDArray forward(INDArray[] values, boolean first, LayerWorkspaceMgr memory) {
+    // A graph counts the rows of its labels as examples, also where each time has a row.
+    examples = values[0].rank() == 3 ? (int) values[0].size(0) : pass().examples();
     return preprocessor.preProcess(values[0], pass().examples(), memory);
   }
 
   @Override
   Pair<@Nullable Gradient, INDArray[]> backward(INDArray error, LayerWorkspaceMgr memory) {
-    return new Pair<>(
-        null, new INDArray[] {preprocessor.backprop(error, pass().examples(), memory)});
+    return new Pair<>(null, new INDArray[] {preprocessor.backprop(error, examples, memory)});
   }
 
   @Override

@@ -35,7 +35,11 @@ public final class ElementWise implements Join {
     if (operation == ElementWiseVertex.Op.Max) {
       kernels.combine(-1, inputs[0], 1, inputs[1], out);
       kernels.activate(new ActivationReLU(), out, null, out, secondLeads);
-      kernels.combine(1, inputs[0], 1, out, out);
+      // Adding the difference back would lose the smaller input's digits.
+      kernels.multiply(inputs[0], secondLeads, out);
+      kernels.combine(1, inputs[0], -1, out, out);
+      kernels.addProduct(inputs[1], secondLeads, out);
+      out.setOrder(inputs[0].order());
       return;
     }
     for (int i = 1; i < inputs.length; i++) {

@@ -22,8 +22,10 @@ public final class Power extends BaseActivationFunction {
 
   @Override
   public Pair<INDArray, INDArray> backprop(INDArray x, INDArray error) {
-    INDArray slope =
-        Transforms.pow(Transforms.abs(x, true), exponent - 1, false).muli(Transforms.sign(x, true));
+    INDArray sign = Transforms.sign(x, true);
+    // A root has no slope at zero, so a 1 stands in there, and the sign then gives zero.
+    INDArray size = Transforms.abs(x, true).addi(sign.mul(sign).rsubi(1));
+    INDArray slope = Transforms.pow(size, exponent - 1, false).muli(sign);
     return new Pair<>(slope.muli(exponent).muli(error), null);
   }
 }

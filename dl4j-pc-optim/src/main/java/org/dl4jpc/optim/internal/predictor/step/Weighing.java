@@ -5,6 +5,7 @@ import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -40,7 +41,12 @@ public final class Weighing implements Step {
         Masks.spread(given, factors.resize(shape), spares);
       }
       if (given != null && sinksZeros) {
-        INDArray below = given.castTo(spares.kernels().type()).sub(1).muli(Float.MAX_VALUE);
+        DataType type = spares.kernels().type();
+        INDArray below =
+            given
+                .castTo(type)
+                .sub(1)
+                .muli(type == DataType.DOUBLE ? Double.MAX_VALUE : Float.MAX_VALUE);
         Masks.spread(below, offsets.resize(shape), spares);
       }
     }

@@ -81,7 +81,7 @@ final class DensePlans {
         .then(new BatchNorm(conf, key -> Plan.vector(layer, key), plan.kernels))
         .channelsBack(last)
         .gradientOf(layer, Layers.gradientViews(layer).keySet().toArray(String[]::new))
-        .ordered(Plan.SAME_ORDER);
+        .ordered((input, result) -> input.rank() == 2 ? 'c' : input.order());
   }
 
   private static @Nullable Plan embedding(Plan plan, Layer layer, EmbeddingLayer conf) {

@@ -32,6 +32,8 @@ import org.jspecify.annotations.Nullable;
 import org.nd4j.common.util.ArrayUtil;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.activations.impl.ActivationIdentity;
+import org.nd4j.linalg.activations.impl.ActivationMish;
+import org.nd4j.linalg.activations.impl.ActivationSoftPlus;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.lossfunctions.impl.LossMCXENT;
 
@@ -108,9 +110,22 @@ final class OutputPlans {
   }
 
   private static Plan weighted(Plan plan, Layer layer, FeedForwardLayer conf) {
-    return plan.then(new Dense(Plan.matrix(layer, WEIGHT_KEY, conf.getNOut()), plan.kernels))
+    plan.then(new Dense(Plan.matrix(layer, WEIGHT_KEY, conf.getNOut()), plan.kernels))
         .activation(layer, new ActivationIdentity())
         .gradientOf(layer, WEIGHT_KEY, BIAS_KEY, Gaussian.KEY);
+    // DL4J masks the logits too, which matters where ND4J's activation can overflow.
+    return !(layer instanceof PcAware)
+            && (conf.getActivationFn() instanceof ActivationSoftPlus
+                || conf.getActivationFn() instanceof ActivationMish)
+        ? plan.masked(
+            layer,
+            (mask, shape) ->
+                mask.rank() == 2
+                    && mask.rows() == ArrayUtil.prodLong(shape) / shape[1]
+                    && (mask.columns() == 1 || mask.columns() == shape[1]),
+            (mask, shape) -> mask,
+            false)
+        : plan;
   }
 
   /** Goes on from the logits to what {@code output} gives. */

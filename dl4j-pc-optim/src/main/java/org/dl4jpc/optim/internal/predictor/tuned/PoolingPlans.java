@@ -1,6 +1,6 @@
 package org.dl4jpc.optim.internal.predictor.tuned;
 
-import static org.dl4jpc.optim.internal.predictor.step.InputDropout.Manner.FORWARD_ONLY;
+import static org.dl4jpc.optim.internal.predictor.step.InputDropout.Manner.USUAL;
 
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -116,7 +116,7 @@ final class PoolingPlans {
   }
 
   private static Plan upsampling(Plan plan, Layer layer, int[] size, boolean last) {
-    return plan.dropout(layer, FORWARD_ONLY)
+    return plan.dropout(layer, USUAL)
         .channelsFirst(last)
         .then(Pool.upsampling(size, plan.kernels))
         .channelsBack(last);

@@ -1,6 +1,7 @@
 package org.dl4jpc.optim.internal.predictor.tuned;
 
 import java.util.Arrays;
+import java.util.Set;
 import org.apache.commons.lang3.ArrayUtils;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
 import org.deeplearning4j.nn.conf.InputPreProcessor;
@@ -21,10 +22,22 @@ import org.nd4j.common.util.ArrayUtil;
  * tensor holds it, so most move no element.
  */
 final class PreprocessorPlans {
+  /** A subclass may compute anything. */
+  private static final Set<Class<?>> COVERED =
+      Set.of(
+          CnnToFeedForwardPreProcessor.class,
+          FeedForwardToCnnPreProcessor.class,
+          RnnToFeedForwardPreProcessor.class,
+          FeedForwardToRnnPreProcessor.class,
+          CnnToRnnPreProcessor.class,
+          RnnToCnnPreProcessor.class,
+          KerasFlattenRnnPreprocessor.class,
+          ReshapePreprocessor.class);
+
   private PreprocessorPlans() {}
 
   static @Nullable Plan plan(InputPreProcessor given, Plan plan) {
-    if (!given.getClass().getName().startsWith("org.deeplearning4j.")) {
+    if (!COVERED.contains(given.getClass())) {
       return null;
     }
     if (given instanceof CnnToFeedForwardPreProcessor flatten) {
@@ -53,7 +66,9 @@ final class PreprocessorPlans {
                   shape.length == 3
                       ? new long[] {shape[0] * shape[2], shape[1]}
                       : shape.length == 2 && shape[0] == pass.examples() ? shape : null)
-          .ordered((input, result) -> input.rank() == 2 ? input.order() : 'f');
+          .ordered(
+              (input, result) ->
+                  input.rank() == 2 ? input.order() : input.examples() == 1 ? 'c' : 'f');
     }
     if (given instanceof FeedForwardToRnnPreProcessor series) {
       return toSeries(plan.ofRank(2), series.getRnnDataFormat());
