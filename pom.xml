@@ -218,6 +218,9 @@
         <configuration>
           <excludedGroups>${test.excludedGroups}</excludedGroups>
           <forkCount>2</forkCount>
+          <!-- Many tests provoke failures, which DL4J and Arbiter log with their stack traces. -->
+          <redirectTestOutputToFile>true</redirectTestOutputToFile>
+          <printSummary>false</printSummary>
           <!-- Tests are short, so the optimising compiler would take a core and never repay it. -->
           <argLine>${test.compilerFlag} -XX:+UseSerialGC -XX:+EnableDynamicAgentLoading -Xmx3g -Dorg.bytedeco.javacpp.maxbytes=6g -Dorg.bytedeco.javacpp.maxphysicalbytes=0 ${test.jvmFlags} ${test.textFlags}</argLine>
           <environmentVariables>

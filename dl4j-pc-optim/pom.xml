@@ -104,6 +104,48 @@
   <build>
     <plugins>
       <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <executions>
+          <!-- All other tests have one thread, and users have several. -->
+          <execution>
+            <id>on-2-threads</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <includes>
+                <include>*KernelsTest</include>
+                <include>PredictorContractTest</include>
+              </includes>
+              <reportNameSuffix>2-threads</reportNameSuffix>
+              <environmentVariables>
+                <OMP_NUM_THREADS>2</OMP_NUM_THREADS>
+                <OMP_WAIT_POLICY>passive</OMP_WAIT_POLICY>
+                <JAVA_TOOL_OPTIONS>-XX:ActiveProcessorCount=2</JAVA_TOOL_OPTIONS>
+              </environmentVariables>
+            </configuration>
+          </execution>
+          <execution>
+            <id>on-7-threads</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <includes>
+                <include>*KernelsTest</include>
+                <include>PredictorContractTest</include>
+              </includes>
+              <reportNameSuffix>7-threads</reportNameSuffix>
+              <environmentVariables>
+                <OMP_NUM_THREADS>7</OMP_NUM_THREADS>
+                <OMP_WAIT_POLICY>passive</OMP_WAIT_POLICY>
+                <JAVA_TOOL_OPTIONS>-XX:ActiveProcessorCount=7</JAVA_TOOL_OPTIONS>
+              </environmentVariables>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <executions>
           <execution>
