@@ -229,7 +229,7 @@ final class Design {
       Node[] alike =
           nodes.stream()
               .skip(embedded ? 1 : 0)
-              .filter(node -> node != last() && node.type().equals(input))
+              .filter(node -> !node.name().equals(last().name()) && node.type().equals(input))
               .toArray(Node[]::new);
       if (alike.length == 0) {
         // A skip around a layer that keeps the shape.

@@ -70,25 +70,24 @@ public final class ForwardPass {
     values = parts.stream().map(part -> kernels.tensor()).toList();
     layers = Models.layers(model);
     oneFormat = hasOneFormat(layers);
-    replacesStock = IntStream.range(0, parts.size()).anyMatch(this::overwritesSharedInput);
+    replacesStock = parts.stream().anyMatch(this::overwritesSharedInput);
   }
 
   /**
    * Outside training, DL4J's activation layer works in place, and its dropout layer hands its input
    * on.
    */
-  private boolean overwritesSharedInput(int place) {
-    for (Part reader = parts.get(place);
-        reader.is(ActivationLayer.class)
-            || reader.is(DropoutLayer.class)
-            || reader.kind() == Part.Kind.PREPROCESSOR;
-        reader = parts.get(reader.inputs().get(0))) {
-      int input = reader.inputs().get(0);
-      if (parts.stream().filter(part -> part.inputs().contains(input)).count() > 1) {
-        return reader.kind() != Part.Kind.PREPROCESSOR || reader != parts.get(place);
-      }
-    }
-    return false;
+  private boolean overwritesSharedInput(Part part) {
+    return (part.is(ActivationLayer.class) || part.is(DropoutLayer.class))
+        && readsSharedArray(part);
+  }
+
+  /** A preprocessor may give a view of its input. */
+  private boolean readsSharedArray(Part reader) {
+    int input = reader.inputs().get(0);
+    return parts.stream().filter(part -> part.inputs().contains(input)).count() > 1
+        || (parts.get(input).kind() == Part.Kind.PREPROCESSOR
+            && readsSharedArray(parts.get(input)));
   }
 
   /**

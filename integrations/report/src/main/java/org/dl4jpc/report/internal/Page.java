@@ -34,6 +34,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.guava.base.Suppliers;
@@ -74,7 +75,7 @@ public final class Page {
   /** Throws now, before any work depends on it, if a page could not be written to the file. */
   public static void prepare(Path file) {
     WholeFiles.prepare(file);
-    ECHARTS.get();
+    Objects.requireNonNull(ECHARTS.get());
   }
 
   private static String resource(String name) {
