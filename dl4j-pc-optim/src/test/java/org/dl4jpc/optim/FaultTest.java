@@ -151,7 +151,7 @@ class FaultTest {
                 @Override
                 public void iterationDone(Model network, int iteration, int epoch) {
                   if (iteration == failing) {
-                    throw new OutOfMemoryError("no room");
+                    throw new StackOverflowError("no room");
                   }
                 }
               });

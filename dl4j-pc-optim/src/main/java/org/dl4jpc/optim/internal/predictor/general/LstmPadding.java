@@ -33,11 +33,11 @@ final class LstmPadding {
             layer, storedState ? ((RecurrentLayer) layer).rnnGetPreviousState() : Map.of(), memory);
     for (int time = 0; time < pass.fa.length; time++) {
       INDArray present = mask.getColumn(time, true).castTo(pass.fa[time].dataType());
-      pass.oa[time].muliColumnVector(present);
-      pass.memCellActivations[time].muliColumnVector(present);
-      pass.fa[time].muliColumnVector(present);
+      pass.oa[time].muli(present);
+      pass.memCellActivations[time].muli(present);
+      pass.fa[time].muli(present);
       if (time + 1 < pass.fa.length) {
-        pass.fa[time + 1].muliColumnVector(present);
+        pass.fa[time + 1].muli(present);
       }
     }
     Fields.set("cachedFwdPass", layer, pass);
