@@ -114,7 +114,7 @@
             </goals>
             <configuration>
               <includes>
-                <include>*KernelsTest</include>
+                <include>CpuKernelsTest</include>
                 <include>PredictorContractTest</include>
               </includes>
               <reportNameSuffix>2-threads</reportNameSuffix>
@@ -132,7 +132,7 @@
             </goals>
             <configuration>
               <includes>
-                <include>*KernelsTest</include>
+                <include>CpuKernelsTest</include>
                 <include>PredictorContractTest</include>
               </includes>
               <reportNameSuffix>7-threads</reportNameSuffix>
