@@ -22,12 +22,12 @@ import org.dl4jpc.optim.internal.kernel.FilterLayout;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.step.Convolve;
 import org.dl4jpc.optim.internal.predictor.step.Dense;
+import org.dl4jpc.optim.internal.predictor.step.Idle;
 import org.dl4jpc.optim.internal.predictor.step.InputDropout;
 import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
 import org.dl4jpc.optim.internal.predictor.step.Rearrange;
 import org.dl4jpc.optim.internal.predictor.step.Sliding;
 import org.dl4jpc.optim.internal.predictor.step.Step;
-import org.dl4jpc.optim.internal.predictor.step.UnusedWeights;
 import org.dl4jpc.optim.internal.predictor.step.Weights;
 import org.jspecify.annotations.Nullable;
 
@@ -160,7 +160,7 @@ final class ConvolutionPlans {
         conf,
         USUAL,
         byChannel(plan, layer, conf, layout, filters),
-        skipped ? new UnusedWeights(pointwise, plan.kernels) : new Dense(pointwise, plan.kernels));
+        skipped ? new Idle(pointwise, plan.kernels) : new Dense(pointwise, plan.kernels));
   }
 
   private static Step byChannel(
