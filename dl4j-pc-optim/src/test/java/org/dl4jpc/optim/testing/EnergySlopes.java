@@ -3,12 +3,11 @@ package org.dl4jpc.optim.testing;
 import static org.dl4jpc.optim.testing.Batches.noise;
 
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.deeplearning4j.nn.api.Model;
-import org.deeplearning4j.nn.conf.WorkspaceMode;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.optim.internal.graph.Circuit;
@@ -17,8 +16,8 @@ import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.network.PcNetwork;
+import org.dl4jpc.optim.internal.predictor.ParameterGradient;
 import org.dl4jpc.optim.internal.predictor.Pass;
-import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.api.MultiDataSet;
 import org.nd4j.linalg.factory.Nd4j;
@@ -44,13 +43,7 @@ public final class EnergySlopes {
     network = (PcNetwork) wrapped;
     this.data = data;
     circuit = network.trainer().circuit();
-    pass =
-        new Pass(
-            (int) data.getFeatures(0).size(0),
-            true,
-            false,
-            true,
-            new Workspaces(WorkspaceMode.NONE, new HashMap<>()));
+    pass = Pass.ofTraining((int) data.getFeatures(0).size(0), false, true);
   }
 
   /** Puts every node at its chosen value, and returns F. */
@@ -102,9 +95,10 @@ public final class EnergySlopes {
     }
     circuit.writeGradients();
     Map<String, INDArray> gradients =
-        circuit.gradients().over(network.flatGradient()).gradientForVariable();
+        circuit.gradients().all().stream()
+            .collect(Collectors.toMap(ParameterGradient::key, ParameterGradient::view));
     for (Part part : circuit.topology().parts()) {
-      (part.isTrainable() ? part.learnedParameters() : Map.<String, INDArray>of())
+      (part.isTrainable() ? part.component().learnedParameters() : Map.<String, INDArray>of())
           .forEach(
               (key, point) -> {
                 INDArray gradient = gradients.get(part.key() + "_" + key);

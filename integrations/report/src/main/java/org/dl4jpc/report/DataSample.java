@@ -12,6 +12,7 @@ import org.deeplearning4j.nn.conf.layers.EmbeddingSequenceLayer;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
 import org.deeplearning4j.util.TimeSeriesUtils;
+import org.dl4jpc.optim.internal.graph.LayerComponent;
 import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.network.PcNetwork;
@@ -66,7 +67,7 @@ final class DataSample {
             : features.castTo(DataType.FLOAT).norm2Number().doubleValue()
                 / Math.sqrt((double) features.length());
     List<Part> outputs = network.trainer().circuit().readout().outputParts();
-    Layer last = requireNonNull(outputs.get(0).layer());
+    Layer last = requireNonNull(LayerComponent.layerOf(outputs.get(0)));
     if (outputs.size() > 1
         || !network.conf().isMiniBatch()
         || !(last.conf().getLayer() instanceof BaseOutputLayer conf)

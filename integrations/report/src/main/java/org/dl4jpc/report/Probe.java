@@ -9,6 +9,7 @@ import java.util.function.ToDoubleFunction;
 import org.deeplearning4j.nn.api.Model;
 import org.dl4jpc.optim.PcNetworks;
 import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.LayerComponent;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.guard.SignalWatch;
 import org.dl4jpc.optim.internal.guard.Warnings;
@@ -79,13 +80,13 @@ record Probe(
     List<Row> layers = new ArrayList<>();
     for (int place = 0; place < parts.size(); place++) {
       Part part = parts.get(place);
-      if (part.owner() != null) {
+      if (LayerComponent.ownerOf(part) != null) {
         Optional<LayerAgreement> agreement = Optional.ofNullable(agreements.get(place));
         layers.add(
             new Row(
                 layers.size() + 1,
                 part.name(),
-                part.type(),
+                part.component().type(),
                 circuit.readout().isTuned(place),
                 circuit.topology().isNode(place) ? Optional.of(nodes.next()) : Optional.empty(),
                 agreement,

@@ -96,7 +96,7 @@ final class Causes {
     while (!hasParameters(source) && source.kind() == Part.Kind.HIDDEN) {
       source = parts.get(source.inputs().get(0));
     }
-    Layer layer = part.layer();
+    Layer layer = LayerComponent.layerOf(part);
     if (layer == null
         || !hasParameters(part)
         || !hasParameters(source)
@@ -111,14 +111,14 @@ final class Causes {
   }
 
   private static boolean hasParameters(Part part) {
-    return part.owner() != null && part.owner().numParams() > 0;
+    return LayerComponent.ownerOf(part) != null && LayerComponent.ownerOf(part).numParams() > 0;
   }
 
   private Optional<String> badSetting() {
-    Layer layer = part.layer();
+    Layer layer = LayerComponent.layerOf(part);
     Stream<String> names =
         layer == null
-            ? settingsThatAreNaN(part.owner(), "", 1)
+            ? settingsThatAreNaN(LayerComponent.ownerOf(part), "", 1)
             : Layers.inside(layer)
                 .flatMap(
                     inner -> settingsThatAreNaN(inner.conf().getLayer(), "", DEPTH_OF_SETTINGS));
@@ -154,10 +154,10 @@ final class Causes {
   }
 
   private Optional<String> badWeights() {
-    Trainable owner = part.owner();
+    Trainable owner = LayerComponent.ownerOf(part);
     return owner == null
             || owner.numParams() == 0
-            || owner.paramTable(false).values().stream().allMatch(Causes::isFinite)
+            || owner.paramTable(false).values().stream().allMatch(Faults::isFinite)
         ? Optional.empty()
         : Optional.of(
             "Its weights hold NaN or infinity. Lower the learning rate, and go back to an earlier"
@@ -167,10 +167,11 @@ final class Causes {
   /** A layer that sums a series up has nothing to go by in an example that is all padding. */
   private Optional<String> blankExample() {
     for (Part earlier : parts.subList(0, place + 1)) {
-      Layer layer = earlier.layer();
+      Layer layer = LayerComponent.layerOf(earlier);
       INDArray mask = layer == null ? null : layer.getMaskArray();
       if (mask != null
-          && (earlier.is(GlobalPoolingLayer.class) || layer instanceof LastTimeStepLayer)) {
+          && (LayerComponent.is(earlier, GlobalPoolingLayer.class)
+              || layer instanceof LastTimeStepLayer)) {
         double[] kept =
             mask.reshape(mask.size(0), -1).castTo(DataType.DOUBLE).sum(1).toDoubleVector();
         int example = Doubles.indexOf(kept, 0);
@@ -182,9 +183,5 @@ final class Causes {
       }
     }
     return Optional.empty();
-  }
-
-  static boolean isFinite(INDArray values) {
-    return Double.isFinite(values.castTo(DataType.DOUBLE).mul(0).sumNumber().doubleValue());
   }
 }

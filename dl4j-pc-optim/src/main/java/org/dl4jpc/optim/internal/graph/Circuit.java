@@ -11,7 +11,6 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.deeplearning4j.nn.api.Model;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -43,32 +42,10 @@ public final class Circuit {
   private double outputVariance = 1;
   private int depth;
 
-  public static Circuit forTraining(Model model, NodeChoice choice, Kernels kernels) {
-    return new Circuit(
-        model,
-        new Topology(
-            ModelReader.read(model, choice.byTimes(), false, kernels), Set.of(), choice.byBlocks()),
-        kernels);
-  }
-
-  /**
-   * For inference alone. Errors pass frozen layers, and the named inputs relax like value nodes,
-   * under a flat prior.
-   */
-  public static Circuit forQuery(
-      Model model, Set<String> freeInputs, NodeChoice choice, Kernels kernels) {
-    return new Circuit(
-        model,
-        new Topology(
-            ModelReader.read(model, choice.byTimes(), true, kernels),
-            freeInputs,
-            choice.byBlocks()),
-        kernels);
-  }
-
-  private Circuit(Model model, Topology topology, Kernels kernels) {
+  /** The named inputs relax like value nodes, under a flat prior. */
+  public Circuit(ModelGraph model, Set<String> freeInputs, boolean blockNodes, Kernels kernels) {
     this.kernels = kernels;
-    this.topology = topology;
+    topology = new Topology(model.parts(), freeInputs, blockNodes);
     depth = topology.depth();
     staleness = new Staleness(topology);
     zeros = kernels.tensor();
@@ -81,7 +58,7 @@ public final class Circuit {
         levels.get(topology.level(place)).add(0, stage);
       }
     }
-    for (String name : ModelReader.outputNames(model)) {
+    for (String name : model.outputs()) {
       stages.stream()
           .filter(stage -> stage.part.kind() == Part.Kind.OUTPUT && stage.part.name().equals(name))
           .forEach(outputs::add);
@@ -89,8 +66,7 @@ public final class Circuit {
     inGradientOrder =
         levels.stream()
             .flatMap(List::stream)
-            .sorted(
-                Comparator.comparing(stage -> stage.part.key(), ModelReader.gradientOrder(model)))
+            .sorted(Comparator.comparing(stage -> stage.part.key(), model.gradientOrder()))
             .toList();
     nodesByLevel = nodes.stream().collect(Collectors.groupingBy(ValueNode::level));
     letErrorsReachInputs(false);
@@ -272,7 +248,13 @@ public final class Circuit {
    * Whether some output's score is not the loss that its gradient descends. It reads the labels.
    */
   public boolean scoreDisagreesWithGradient() {
-    return outputs.stream().anyMatch(output -> SoftmaxLabels.areUnnormalised(output.part));
+    for (Stage output : outputs) {
+      INDArray labels = requireNonNull(output.part.target()).labels();
+      if (labels != null && output.part.component().scoreDisagreesWithGradient(labels)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Gives each node the error of the outputs, sent through all the nodes in between. */
@@ -354,6 +336,6 @@ public final class Circuit {
 
   /** The checks for values that are not finite. */
   public Faults faults() {
-    return new Faults(stages, kernels);
+    return new Faults(stages, topology.parts(), kernels);
   }
 }

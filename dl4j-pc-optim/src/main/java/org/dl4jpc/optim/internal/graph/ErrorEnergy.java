@@ -25,7 +25,7 @@ final class ErrorEnergy {
 
   ErrorEnergy(Part part, Kernels kernels) {
     this.kernels = kernels;
-    NodeEnergy own = part.ownEnergy();
+    NodeEnergy own = part.component().energy();
     OptionalDouble uniform =
         own != null
             ? own.uniformPrecision()

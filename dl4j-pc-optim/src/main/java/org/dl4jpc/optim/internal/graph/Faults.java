@@ -6,17 +6,21 @@ import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.LossPredictor;
+import org.dl4jpc.optim.internal.predictor.ParameterGradient;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.dl4jpc.optim.report.InferenceException;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** Finds where NaN or infinity entered a circuit, and words the errors. */
 public final class Faults {
   private final List<Stage> stages;
+  private final List<Part> parts;
   private final Kernels kernels;
 
-  Faults(List<Stage> stages, Kernels kernels) {
+  Faults(List<Stage> stages, List<Part> parts, Kernels kernels) {
+    this.parts = parts;
     this.stages = stages;
     this.kernels = kernels;
   }
@@ -46,7 +50,7 @@ public final class Faults {
       if (stage.part.kind() == Part.Kind.INPUT && !isFinite(stage.value())) {
         throw badData("features", firstReader(place), "input \"" + stage.part.name() + "\"");
       }
-      if (labels != null && !Causes.isFinite(labels)) {
+      if (labels != null && !isFinite(labels)) {
         throw badData("labels", stage.part.name(), "the feed-forward pass");
       }
     }
@@ -59,9 +63,7 @@ public final class Faults {
             0,
             stage.part.name(),
             "the feed-forward pass",
-            stage
-                .causes
-                .ofNonFinite()
+            causeAt(stage)
                 .orElse(
                     "Scale the data down, or lower the learning rate and go back to an earlier"
                         + " checkpoint."));
@@ -75,7 +77,8 @@ public final class Faults {
         .filter(
             stage ->
                 stage.part.isTrainable()
-                    && !stage.predictor().gradient().gradientForVariable().values().stream()
+                    && !stage.predictor().gradient().stream()
+                        .map(ParameterGradient::view)
                         .allMatch(view -> Double.isFinite(view.norm2Number().doubleValue())))
         .map(stage -> stage.part.name())
         .findFirst();
@@ -86,9 +89,7 @@ public final class Faults {
     return stages.stream()
         .flatMap(
             stage ->
-                stage
-                    .causes
-                    .ofNonFinite()
+                causeAt(stage)
                     .map(cause -> "Look at \"%s\". %s".formatted(stage.part.name(), cause))
                     .stream())
         .findFirst();
@@ -125,6 +126,14 @@ public final class Faults {
   }
 
   private static boolean isFinite(Tensor tensor) {
-    return Causes.isFinite(tensor.flat());
+    return isFinite(tensor.flat());
+  }
+
+  private Optional<String> causeAt(Stage stage) {
+    return stage.part.component().explainNonFinite(parts, stages.indexOf(stage));
+  }
+
+  public static boolean isFinite(INDArray values) {
+    return Double.isFinite(values.castTo(DataType.DOUBLE).mul(0).sumNumber().doubleValue());
   }
 }

@@ -5,28 +5,28 @@ import static java.util.Objects.requireNonNull;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.apache.commons.lang3.ArrayUtils;
+import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
-import org.deeplearning4j.nn.conf.WorkspaceMode;
 import org.deeplearning4j.nn.conf.layers.ActivationLayer;
 import org.deeplearning4j.nn.conf.layers.DropoutLayer;
 import org.deeplearning4j.util.Convolution1DUtils;
 import org.deeplearning4j.util.ConvolutionUtils;
+import org.dl4jpc.optim.internal.kernel.InvalidInputException;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.TensorTooLargeException;
 import org.dl4jpc.optim.internal.kernel.View;
+import org.dl4jpc.optim.internal.predictor.GeneralLossPredictor;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Predictor;
 import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.dl4jpc.optim.internal.predictor.Workspaces;
-import org.dl4jpc.optim.internal.predictor.general.OutputLayerPredictor;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.util.ArrayUtil;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
@@ -47,7 +47,7 @@ public final class ForwardPass {
   private final List<@Nullable TunedPredictor> predictors = new ArrayList<>();
   private final List<Tensor> values;
   private final List<Layer> layers;
-  private final Workspaces unused = new Workspaces(WorkspaceMode.NONE, new HashMap<>());
+
   private final boolean oneFormat;
 
   /**
@@ -58,7 +58,7 @@ public final class ForwardPass {
 
   public ForwardPass(Model model, Kernels kernels) {
     this.kernels = kernels;
-    parts = ModelReader.read(model, kernels);
+    parts = ModelReader.read(model, kernels, Workspaces.unused());
 
     for (Part part : parts) {
       Predictors choice = part.predictors();
@@ -78,7 +78,8 @@ public final class ForwardPass {
    * on.
    */
   private boolean overwritesSharedInput(Part part) {
-    return (part.is(ActivationLayer.class) || part.is(DropoutLayer.class))
+    return (LayerComponent.is(part, ActivationLayer.class)
+            || LayerComponent.is(part, DropoutLayer.class))
         && readsSharedArray(part);
   }
 
@@ -144,6 +145,8 @@ public final class ForwardPass {
                   .or(() -> runWhole(inputs, needed, wanted)));
     } catch (TensorTooLargeException pastTheKernels) {
       return Optional.empty();
+    } catch (InvalidInputException e) {
+      throw new DL4JInvalidInputException(e.getMessage(), e);
     }
   }
 
@@ -207,7 +210,7 @@ public final class ForwardPass {
   }
 
   private boolean predict(INDArray[] inputs, BitSet needed) {
-    Pass pass = new Pass((int) inputs[0].size(0), false, false, false, false, unused);
+    Pass pass = Pass.ofOutput((int) inputs[0].size(0));
     try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
       for (int place = needed.nextSetBit(0); place >= 0; place = needed.nextSetBit(place + 1)) {
         TunedPredictor predictor = predictors.get(place);
@@ -234,7 +237,7 @@ public final class ForwardPass {
   private void predictByStockCode(int place, Pass pass, Tensor[] read) {
     Predictor general = requireNonNull(parts.get(place).predictors()).general();
     general.begin(pass);
-    if (general instanceof OutputLayerPredictor output) {
+    if (general instanceof GeneralLossPredictor output) {
       kernels.load(output.output(read), values.get(place));
     } else {
       general.predict(read, values.get(place));

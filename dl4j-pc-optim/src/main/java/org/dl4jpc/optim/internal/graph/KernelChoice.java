@@ -3,7 +3,6 @@ package org.dl4jpc.optim.internal.graph;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.bytedeco.javacpp.Loader;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.check.KernelCheck;
@@ -28,7 +27,7 @@ public final class KernelChoice {
   public static final String GENERAL_PROPERTY = "dl4jpc.generalPredictors";
 
   private static final Logger LOG = LoggerFactory.getLogger("org.dl4jpc.optim.PcOptimizer");
-  private static final AtomicBoolean TOLD_OF_VERSION = new AtomicBoolean();
+
   private static final String TESTED_PLATFORM = "linux-x86_64";
 
   private static final Map<OpExecutioner, Map<String, Optional<String>>> FAULTS =
@@ -41,18 +40,7 @@ public final class KernelChoice {
     if (Boolean.getBoolean(GENERAL_PROPERTY)) {
       return new PortableKernels(type, GENERAL_PROPERTY + " is set");
     }
-    if (Versions.UNTESTED.isPresent()) {
-      String found =
-          "the class path has %s, and dl4j-pc is tested with %s"
-              .formatted(Versions.UNTESTED.get(), Versions.TESTED);
-      if (!TOLD_OF_VERSION.getAndSet(true)) {
-        LOG.warn(
-            "Every layer will run by DL4J's own code, which is slower, since {}. Use that version"
-                + " for the tuned layers.",
-            found);
-      }
-      return basic(type, found);
-    }
+
     Optional<String> fault =
         isCpu() && Loader.getPlatform().equals(TESTED_PLATFORM)
             ? Optional.empty()
@@ -64,12 +52,12 @@ public final class KernelChoice {
   }
 
   /** Kernels for the general predictors alone, with the reason that no others may serve. */
-  private static Kernels basic(DataType type, String reason) {
+  public static Kernels basic(DataType type, String reason) {
     Optional<String> fault = firstFault(new PortableKernels(type), true);
     if (fault.isPresent()) {
       throw new IllegalStateException(
-          "Predictive coding cannot run on this ND4J backend: %s. Use another backend, with ND4J %s, and report the output of \"examples/run check\"."
-              .formatted(fault.get(), Versions.TESTED));
+          "Predictive coding cannot run on this ND4J backend: %s. Use another backend, and report the output of \"examples/run check\"."
+              .formatted(fault.get()));
     }
     return new PortableKernels(type, reason);
   }

@@ -8,9 +8,11 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.api.Trainable;
 import org.deeplearning4j.nn.api.layers.IOutputLayer;
 import org.deeplearning4j.nn.api.layers.RecurrentLayer;
 import org.deeplearning4j.nn.conf.ComputationGraphConfiguration;
@@ -27,6 +29,7 @@ import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.dl4jpc.optim.internal.predictor.TimeLink;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
+import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.dl4jpc.optim.internal.predictor.general.GeneralPredictors;
 import org.dl4jpc.optim.internal.predictor.tuned.TunedPredictors;
 import org.jspecify.annotations.Nullable;
@@ -45,28 +48,53 @@ public final class ModelReader {
   private final boolean timeNodes;
   private final boolean errorsPassFrozen;
 
-  private ModelReader(boolean timeNodes, boolean errorsPassFrozen, Kernels kernels) {
+  private ModelReader(
+      boolean timeNodes, boolean errorsPassFrozen, Kernels kernels, Workspaces workspaces) {
     this.errorsPassFrozen = errorsPassFrozen;
     this.kernels = kernels;
     this.timeNodes = timeNodes;
-    general = new GeneralPredictors(kernels);
+    general = new GeneralPredictors(kernels, workspaces);
     tuned = new TunedPredictors(kernels);
   }
 
-  /** Inputs come first, in the model's own order. */
-  public static List<Part> read(Model model, Kernels kernels) {
-    return read(model, false, false, kernels);
+  public static Circuit forTraining(Model model, NodeChoice choice, Workspaces workspaces) {
+    return circuit(model, Set.of(), choice, false, workspaces);
   }
 
-  static List<Part> read(
-      Model model, boolean timeNodes, boolean errorsPassFrozen, Kernels kernels) {
-    ModelReader reader = new ModelReader(timeNodes, errorsPassFrozen, kernels);
+  /** For inference alone, where errors pass frozen layers. */
+  public static Circuit forQuery(
+      Model model, Set<String> freeInputs, NodeChoice choice, Workspaces workspaces) {
+    return circuit(model, freeInputs, choice, true, workspaces);
+  }
+
+  private static Circuit circuit(
+      Model model,
+      Set<String> freeInputs,
+      NodeChoice choice,
+      boolean errorsPassFrozen,
+      Workspaces workspaces) {
+    Kernels kernels = Versions.kernelsFor(model.params().dataType());
+    List<Part> parts =
+        read(model, new ModelReader(choice.byTimes(), errorsPassFrozen, kernels, workspaces));
+    return new Circuit(
+        new ModelGraph(parts, outputNames(model), gradientOrder(model)),
+        freeInputs,
+        choice.byBlocks(),
+        kernels);
+  }
+
+  /** The parts alone, with the inputs first. */
+  public static List<Part> read(Model model, Kernels kernels, Workspaces workspaces) {
+    return read(model, new ModelReader(false, false, kernels, workspaces));
+  }
+
+  private static List<Part> read(Model model, ModelReader reader) {
     if (model instanceof MultiLayerNetwork chain) {
       reader.readChain(chain);
     } else {
       reader.readGraph((ComputationGraph) model);
     }
-    if (timeNodes && reader.parts.stream().allMatch(part -> part.link() == null)) {
+    if (reader.timeNodes && reader.parts.stream().allMatch(part -> part.link() == null)) {
       throw new IllegalArgumentException(
           "timeNodes is set, but the model has no SimpleRnn or LSTM that learns. Remove the"
               + " setting.");
@@ -82,7 +110,7 @@ public final class ModelReader {
   }
 
   /** Orders the parts' keys as in a stock gradient: a chain's backward, and a graph's forward. */
-  static Comparator<String> gradientOrder(Model model) {
+  private static Comparator<String> gradientOrder(Model model) {
     Map<String, Integer> ranks = new HashMap<>();
     if (model instanceof MultiLayerNetwork chain) {
       IntStream.range(0, chain.getnLayers()).forEach(i -> ranks.put(String.valueOf(i), -i));
@@ -151,7 +179,7 @@ public final class ModelReader {
         places.put(
             name,
             add(
-                new Part(
+                part(
                     Part.Kind.HIDDEN,
                     name,
                     name,
@@ -178,14 +206,14 @@ public final class ModelReader {
   }
 
   private int addInput(String name) {
-    return add(new Part(Part.Kind.INPUT, name, name, List.of(), null, null, null));
+    return add(part(Part.Kind.INPUT, name, name, List.of(), null, null, null));
   }
 
   private int addPreprocessor(String name, @Nullable InputPreProcessor preprocessor, int input) {
     return preprocessor == null
         ? input
         : add(
-            new Part(
+            part(
                 Part.Kind.PREPROCESSOR,
                 name,
                 name,
@@ -210,7 +238,7 @@ public final class ModelReader {
     }
     if (!output) {
       return add(
-          new Part(
+          part(
               Part.Kind.HIDDEN,
               name,
               key,
@@ -225,7 +253,7 @@ public final class ModelReader {
     }
     Target target = new Target();
     return add(
-        new Part(
+        part(
             Part.Kind.OUTPUT,
             name,
             key,
@@ -251,7 +279,7 @@ public final class ModelReader {
             name,
             key,
             List.of(input),
-            layer,
+            new LayerComponent(Part.Kind.HIDDEN, layer),
             new Predictors(general.forLayer(layer), predictor),
             null,
             link);
@@ -262,7 +290,7 @@ public final class ModelReader {
               + " norm. Change the layer, or remove the setting");
     }
     return add(
-        new Part(
+        part(
             Part.Kind.VIEW,
             name,
             key,
@@ -296,8 +324,21 @@ public final class ModelReader {
             part.name(),
             part.key(),
             part.inputs(),
-            part.owner(),
+            part.component(),
             new Predictors(choice.general(), null),
-            part.target());
+            part.target(),
+            null);
+  }
+
+  private static Part part(
+      Part.Kind kind,
+      String name,
+      String key,
+      List<Integer> inputs,
+      @Nullable Trainable owner,
+      @Nullable Predictors predictors,
+      @Nullable Target target) {
+    return new Part(
+        kind, name, key, inputs, new LayerComponent(kind, owner), predictors, target, null);
   }
 }

@@ -4,9 +4,6 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import org.deeplearning4j.nn.conf.layers.BatchNormalization;
-import org.deeplearning4j.nn.graph.vertex.impl.ElementWiseVertex;
-import org.dl4jpc.layers.ValueLayer;
 
 /** Decides which parts of a model hold values. */
 final class NodePlacement {
@@ -23,7 +20,7 @@ final class NodePlacement {
    * trainable part.
    */
   BitSet choose(Set<String> freeInputs, boolean byBlocks) {
-    Optional<Part> marker = parts.stream().filter(part -> part.is(ValueLayer.class)).findFirst();
+    Optional<Part> marker = parts.stream().filter(part -> part.has(Trait.PLACES_NODE)).findFirst();
     if (byBlocks && marker.isPresent()) {
       throw marker
           .get()
@@ -39,7 +36,7 @@ final class NodePlacement {
           : part.isLatent() || part.link() != null) {
         nodes.set(place);
       } else if (marker.isPresent()) {
-        nodes.set(place, part.is(ValueLayer.class) && !part.stopsErrors());
+        nodes.set(place, part.has(Trait.PLACES_NODE) && !part.stopsErrors());
       } else if (part.isTrainable() && !(byBlocks && isNorm(part))) {
         nodes.set(byBlocks && !part.shapesEnergy() ? endOfBlock(place) : place);
       }
@@ -56,7 +53,7 @@ final class NodePlacement {
     for (int place = start; readers[place].length == 1; ) {
       place = readers[place][0];
       Part part = parts.get(place);
-      if (part.owner() instanceof ElementWiseVertex) {
+      if (part.has(Trait.JOINS_BY_ELEMENT)) {
         return place;
       }
       if (part.kind() == Part.Kind.OUTPUT
@@ -71,6 +68,6 @@ final class NodePlacement {
   }
 
   private static boolean isNorm(Part part) {
-    return part.is(BatchNormalization.class);
+    return part.has(Trait.NORMALISES_BATCH);
   }
 }

@@ -1,10 +1,8 @@
 package org.dl4jpc.optim.internal.graph;
 
-import org.deeplearning4j.nn.api.Layer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
-import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.Mask;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
@@ -67,8 +65,7 @@ final class Padding {
   }
 
   private static boolean hasFeaturesLast(Part part) {
-    Layer layer = part.layer();
-    return layer != null && part.link() == null && Layers.hasFeaturesLast(layer);
+    return part.link() == null && part.has(Trait.FEATURES_LAST);
   }
 
   /** Zeroes the padding of an error or a gradient. */

@@ -5,8 +5,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
-import org.deeplearning4j.nn.conf.layers.EmbeddingLayer;
-import org.deeplearning4j.nn.conf.layers.EmbeddingSequenceLayer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -48,9 +46,9 @@ public final class Readout {
   /** The error where a chain's errors end. Null below an embedding, whose input has no slope. */
   public @Nullable INDArray errorAtBottom() {
     int bottom = stages.size() - 1;
-    while (bottom > 0 && !stages.get(bottom).part.isFrozenSolid()) {
+    while (bottom > 0 && !stages.get(bottom).part.has(Trait.ENDS_BACKWARD_PASS)) {
       Part part = stages.get(bottom--).part;
-      if (part.is(EmbeddingLayer.class) || part.is(EmbeddingSequenceLayer.class)) {
+      if (part.has(Trait.READS_INDICES)) {
         return null;
       }
     }

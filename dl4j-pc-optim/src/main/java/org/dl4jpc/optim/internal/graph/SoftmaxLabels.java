@@ -1,7 +1,5 @@
 package org.dl4jpc.optim.internal.graph;
 
-import static java.util.Objects.requireNonNull;
-
 import java.util.Arrays;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
@@ -23,10 +21,8 @@ final class SoftmaxLabels {
 
   private SoftmaxLabels() {}
 
-  static boolean areUnnormalised(Part output) {
-    Layer layer = requireNonNull(output.layer());
-    INDArray labels = requireNonNull(output.target()).labels();
-    if (labels == null || !isPlainCrossEntropy(layer.conf().getLayer())) {
+  static boolean areUnnormalised(Layer layer, INDArray labels) {
+    if (!isPlainCrossEntropy(layer.conf().getLayer())) {
       return false;
     }
     boolean masked = layer.getMaskArray() != null;

@@ -5,11 +5,10 @@ import static java.util.Objects.requireNonNull;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
-import org.deeplearning4j.nn.api.MaskState;
-import org.deeplearning4j.nn.api.Trainable;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.TensorTooLargeException;
+import org.dl4jpc.optim.internal.predictor.GeneralLossPredictor;
 import org.dl4jpc.optim.internal.predictor.Mask;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Predictor;
@@ -17,7 +16,6 @@ import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.dl4jpc.optim.internal.predictor.TimeLink;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
-import org.dl4jpc.optim.internal.predictor.general.OutputLayerPredictor;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -25,7 +23,7 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 final class Stage {
   final Part part;
   final Tensor prediction;
-  final Causes causes;
+  private final List<Part> parts;
 
   /** Whether it has a gradient to write, if only for running statistics. */
   final boolean learns;
@@ -54,9 +52,8 @@ final class Stage {
     this.kernels = kernels;
     place = earlier.size();
     part = topology.parts().get(place);
-    causes = new Causes(topology.parts(), place);
-    Trainable owner = part.owner();
-    learns = owner != null && owner.numParams() > 0 && !part.isFrozen();
+    parts = topology.parts();
+    learns = part.has(Trait.WRITES_GRADIENT);
     prediction = kernels.tensor();
     noError = kernels.tensor();
     inputs = part.inputs().stream().map(earlier::get).toArray(Stage[]::new);
@@ -83,7 +80,8 @@ final class Stage {
     leadsToWeights =
         node == null
             && (part.isTrainable()
-                || (errorsReachInputs && (part.kind() == Part.Kind.INPUT || part.isFrozenSolid())));
+                || (errorsReachInputs
+                    && (part.kind() == Part.Kind.INPUT || part.has(Trait.ENDS_BACKWARD_PASS))));
     for (int slot = 0; slot < inputs.length; slot++) {
       Stage input = inputs[slot];
       boolean wanted = passes && (input.leadsToNode || input.leadsToWeights || link != null);
@@ -115,7 +113,7 @@ final class Stage {
   /** A copy of its value or, for an output layer, of its activations. */
   INDArray read() {
     Predictors choice = part.predictors();
-    if (choice == null || !(choice.general() instanceof OutputLayerPredictor output)) {
+    if (choice == null || !(choice.general() instanceof GeneralLossPredictor output)) {
       return kernels.toArray(value());
     }
     TunedPredictor tuned = choice.activations();
@@ -143,7 +141,7 @@ final class Stage {
     } catch (TensorTooLargeException e) {
       throw e.at(part.name());
     }
-    mask = featureMask == null ? null : new Mask(featureMask, MaskState.Active);
+    mask = featureMask == null ? null : new Mask(featureMask, true);
   }
 
   /** Starts a minibatch with the feed-forward prediction. */
@@ -175,7 +173,7 @@ final class Stage {
       } catch (TensorTooLargeException e) {
         throw e.at(part.name());
       } catch (RuntimeException e) {
-        throw causes.ofException(e, inputValues());
+        throw part.component().explain(e, parts, place, inputValues());
       }
       @Nullable Mask[] masks = Arrays.stream(inputs).map(input -> input.mask).toArray(Mask[]::new);
       mask =

@@ -143,7 +143,8 @@ public final class Topology {
                   ? isReached(place)
                   : Arrays.stream(readers[place]).anyMatch(reader -> fed[reader]);
     }
-    return trainable(place -> isReached(place) && !fed[place] && !parts.get(place).learnsAlone());
+    return trainable(
+        place -> isReached(place) && !fed[place] && !parts.get(place).has(Trait.LEARNS_ALONE));
   }
 
   /** The names of the trainable parts whose places pass a test. */

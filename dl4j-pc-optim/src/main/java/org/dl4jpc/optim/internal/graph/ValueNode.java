@@ -299,7 +299,7 @@ public final class ValueNode {
   void reset(@Nullable Mask mask) {
     energy.renew();
     padding.mark(mask, part, prediction);
-    if (hasPadding() && part.learnsPrecision()) {
+    if (hasPadding() && part.has(Trait.LEARNS_PRECISION)) {
       throw part.refusal(
           "would learn its precision from masked padding too. Give it a fixed precision, or data"
               + " without masks");

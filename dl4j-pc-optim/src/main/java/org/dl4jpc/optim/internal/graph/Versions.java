@@ -5,7 +5,11 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.deeplearning4j.nn.api.Model;
+import org.dl4jpc.optim.internal.guard.Warnings;
+import org.dl4jpc.optim.internal.kernel.Kernels;
+import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.factory.Nd4j;
 
 /** The versions of DL4J and ND4J on the class path, as their jars state them. */
@@ -17,7 +21,29 @@ public final class Versions {
       untested(Model.class, "org.deeplearning4j", "deeplearning4j-nn")
           .or(() -> untested(Nd4j.class, "org.nd4j", "nd4j-api"));
 
+  private static final AtomicBoolean TOLD = new AtomicBoolean();
+
   private Versions() {}
+
+  /**
+   * The tuned predictors copy the tested version's arithmetic, so any other gets kernels without
+   * them.
+   */
+  public static Kernels kernelsFor(DataType type) {
+    if (UNTESTED.isEmpty()) {
+      return KernelChoice.forType(type);
+    }
+    String found =
+        "the class path has %s, and dl4j-pc is tested with %s".formatted(UNTESTED.get(), TESTED);
+    if (!TOLD.getAndSet(true)) {
+      Warnings.log()
+          .warn(
+              "Every layer will run by DL4J's own code, which is slower, since {}. Use that version"
+                  + " for the tuned layers.",
+              found);
+    }
+    return KernelChoice.basic(type, found);
+  }
 
   private static Optional<String> untested(Class<?> member, String group, String artifact) {
     Properties record = new Properties();

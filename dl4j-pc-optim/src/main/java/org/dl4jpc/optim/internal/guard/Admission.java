@@ -9,8 +9,10 @@ import org.deeplearning4j.nn.layers.recurrent.BidirectionalLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.layers.PredNetLayer;
 import org.dl4jpc.layers.TemporalLayer;
+import org.dl4jpc.optim.internal.graph.LayerComponent;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
+import org.dl4jpc.optim.internal.graph.Trait;
 import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.nd4j.linalg.api.buffer.DataType;
 
@@ -89,7 +91,7 @@ public final class Admission {
               place ->
                   topology.isReached(place)
                       && topology.distance(place) > steps
-                      && !topology.parts().get(place).learnsAlone());
+                      && !topology.parts().get(place).has(Trait.LEARNS_ALONE));
       Warnings.log()
           .warn(
               "steps is {} and the model's depth is {}, so {}. Raise steps to {} or more.",
@@ -107,19 +109,19 @@ public final class Admission {
     boolean readsInput =
         part.inputs().stream()
             .allMatch(input -> topology.parts().get(input).kind() == Part.Kind.INPUT);
-    if (!readsInput && (part.isLatent() || part.is(TemporalLayer.class))) {
+    if (!readsInput && (part.isLatent() || LayerComponent.is(part, TemporalLayer.class))) {
       throw part.refusal("must read a network input directly. Make it the first layer");
     }
-    if (part.predictsItsInput() && part.kind() != Part.Kind.OUTPUT) {
+    if (part.has(Trait.PREDICTS_ITS_INPUT) && part.kind() != Part.Kind.OUTPUT) {
       throw part.refusal(
           "is no output of the network, so its loss would be left out. Make it the last layer, or"
               + " name it in setOutputs");
     }
     if (truncated
-        && (part.owner() instanceof BidirectionalLayer
-            || part.is(GravesBidirectionalLSTM.class)
-            || part.is(TemporalLayer.class)
-            || part.is(PredNetLayer.class))) {
+        && (LayerComponent.ownerOf(part) instanceof BidirectionalLayer
+            || LayerComponent.is(part, GravesBidirectionalLSTM.class)
+            || LayerComponent.is(part, TemporalLayer.class)
+            || LayerComponent.is(part, PredNetLayer.class))) {
       throw part.refusal(
           "cannot carry its state between the segments of truncated BPTT. Use"
               + " BackpropType.Standard");

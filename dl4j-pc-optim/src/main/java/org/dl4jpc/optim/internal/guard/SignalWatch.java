@@ -5,7 +5,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
-import org.deeplearning4j.nn.api.Trainable;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
@@ -15,12 +14,6 @@ import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.jspecify.annotations.Nullable;
-import org.nd4j.linalg.learning.config.AdaDelta;
-import org.nd4j.linalg.learning.config.IUpdater;
-import org.nd4j.linalg.learning.config.Nesterovs;
-import org.nd4j.linalg.learning.config.NoOp;
-import org.nd4j.linalg.learning.config.Sgd;
-import org.nd4j.linalg.learning.regularization.Regularization;
 
 /**
  * Warns, once, of layers that inference leaves with almost no signal.
@@ -151,29 +144,9 @@ public final class SignalWatch {
     return isRescaled(part) ? LEAST_RESCALED_SHARE : LEAST_SHARE;
   }
 
-  /** L1 and L2 join the gradient before the updater, and drown a small one all the same. */
+  /** Whether a part learns as fast from a small signal. */
   private static boolean isRescaled(Part part) {
-    Trainable owner = part.owner();
-    return owner != null
-        && part.isTrainable()
-        && part.learnedParameters().keySet().stream()
-            .allMatch(
-                key ->
-                    undoesScale(owner.getConfig().getUpdaterByParam(key))
-                        && !joinsGradient(owner.getConfig().getRegularizationByParam(key)));
-  }
-
-  private static boolean undoesScale(IUpdater updater) {
-    return !(updater instanceof Sgd
-        || updater instanceof Nesterovs
-        || updater instanceof NoOp
-        || updater instanceof AdaDelta);
-  }
-
-  private static boolean joinsGradient(@Nullable List<Regularization> penalties) {
-    return penalties != null
-        && penalties.stream()
-            .anyMatch(penalty -> penalty.applyStep() == Regularization.ApplyStep.BEFORE_UPDATER);
+    return part.isTrainable() && part.component().updaterUndoesScale();
   }
 
   private double size(@Nullable Tensor tensor) {

@@ -87,7 +87,7 @@ public final class WeightWatch {
   private static double size(Part layer) {
     double squares = 0;
     long count = 0;
-    for (INDArray parameter : layer.learnedParameters().values()) {
+    for (INDArray parameter : layer.component().learnedParameters().values()) {
       squares += Math.pow(parameter.norm2Number().doubleValue(), 2);
       count += parameter.length();
     }

@@ -2,6 +2,7 @@ package org.dl4jpc.optim.internal.inference;
 
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Part;
+import org.dl4jpc.optim.internal.graph.Trait;
 import org.dl4jpc.optim.internal.graph.ValueNode;
 
 /**
@@ -43,7 +44,8 @@ public final class ErrorBased extends Descent {
   public static Choices untuned(Circuit circuit, Choices choices) {
     boolean ownVariances =
         circuit.topology().parts().stream()
-            .anyMatch(part -> part.isLatent() || part.hasPrecision());
+            .anyMatch(
+                part -> part.isLatent() || part.shapesEnergy() || part.has(Trait.HAS_PRECISION));
     return ownVariances ? choices : choices.automaticUnlessChosen();
   }
 

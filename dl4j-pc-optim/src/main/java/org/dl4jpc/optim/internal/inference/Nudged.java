@@ -4,7 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import org.dl4jpc.optim.internal.graph.Circuit;
-import org.dl4jpc.optim.internal.graph.Part;
+import org.dl4jpc.optim.internal.graph.Trait;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -25,7 +25,7 @@ public final class Nudged extends Enclosure {
 
   public static void refuseParts(Circuit circuit) {
     circuit.refuse(
-        Part::hasGradientWithoutError,
+        part -> part.has(Trait.GRADIENT_WITHOUT_ERROR),
         "has a gradient that does not shrink with the nudge, so dividing it by β would be wrong."
             + " Turn nudging off");
   }

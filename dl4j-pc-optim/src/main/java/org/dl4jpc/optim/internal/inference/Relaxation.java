@@ -3,7 +3,7 @@ package org.dl4jpc.optim.internal.inference;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import org.dl4jpc.optim.internal.graph.Circuit;
-import org.dl4jpc.optim.internal.graph.Part;
+import org.dl4jpc.optim.internal.graph.Trait;
 import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
@@ -123,7 +123,7 @@ public abstract class Relaxation {
   /** For the rules that take predictions again. */
   final void refuseRestlessLayers(Choices choices) {
     circuit.refuse(
-        Part::changesWhenDifferentiated,
+        part -> part.has(Trait.CHANGES_WHEN_DIFFERENTIATED),
         "changes its own state each time it is differentiated, which the rule %s does at every step. Use FIXED_PREDICTION or Z_IL"
             .formatted(choices.rule()));
   }

@@ -2,11 +2,10 @@ package org.dl4jpc.optim.internal.kernel;
 
 import java.util.Arrays;
 import java.util.Locale;
-import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.nd4j.common.util.ArrayUtil;
 
 /** An array is past what the kernels can address. It is thrown before any memory is taken. */
-public final class TensorTooLargeException extends DL4JInvalidInputException {
+public final class TensorTooLargeException extends InvalidInputException {
   private static final long serialVersionUID = 1L;
 
   private TensorTooLargeException(String array, int longest, String remedy) {
@@ -39,7 +38,7 @@ public final class TensorTooLargeException extends DL4JInvalidInputException {
   }
 
   /** The same, with the name of the layer or input that needed it. */
-  public DL4JInvalidInputException at(String name) {
-    return new DL4JInvalidInputException("At \"%s\": %s".formatted(name, getMessage()), this);
+  public InvalidInputException at(String name) {
+    return new InvalidInputException("At \"%s\": %s".formatted(name, getMessage()));
   }
 }

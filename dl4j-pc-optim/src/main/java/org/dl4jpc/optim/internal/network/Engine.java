@@ -3,10 +3,14 @@ package org.dl4jpc.optim.internal.network;
 import static java.util.Objects.requireNonNull;
 
 import java.util.List;
+import org.deeplearning4j.nn.gradient.DefaultGradient;
+import org.deeplearning4j.nn.gradient.Gradient;
 import org.dl4jpc.optim.internal.graph.Circuit;
-import org.dl4jpc.optim.internal.graph.KernelChoice;
+import org.dl4jpc.optim.internal.graph.LayerComponent;
+import org.dl4jpc.optim.internal.graph.ModelReader;
 import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.graph.Part;
+import org.dl4jpc.optim.internal.graph.Trait;
 import org.dl4jpc.optim.internal.guard.Admission;
 import org.dl4jpc.optim.internal.guard.FrozenParameters;
 import org.dl4jpc.optim.internal.guard.GuardedRun;
@@ -14,6 +18,7 @@ import org.dl4jpc.optim.internal.guard.SignalWatch;
 import org.dl4jpc.optim.internal.guard.WeightWatch;
 import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
@@ -22,6 +27,7 @@ import org.nd4j.linalg.factory.Nd4j;
 record Engine(
     Basis basis,
     Circuit circuit,
+    Workspaces workspaces,
     Relaxation relaxation,
     GuardedRun run,
     SignalWatch signals,
@@ -35,9 +41,8 @@ record Engine(
     try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
       INDArray flatGradient = network.flatGradient();
       Models.attachCustomLayers(network);
-      Circuit circuit =
-          Circuit.forTraining(
-              network, network.recipe().nodes(), KernelChoice.forType(flatGradient.dataType()));
+      Workspaces workspaces = network.newWorkspaces();
+      Circuit circuit = ModelReader.forTraining(network, network.recipe().nodes(), workspaces);
       Relaxation relaxation = network.recipe().relaxation(circuit);
       Admission.check(network, network.usesTruncatedBptt(), circuit.topology(), relaxation);
 
@@ -45,6 +50,7 @@ record Engine(
       return new Engine(
           basis,
           circuit,
+          workspaces,
           relaxation,
           new GuardedRun(circuit, relaxation, weights),
           new SignalWatch(circuit, relaxation),
@@ -55,13 +61,25 @@ record Engine(
     }
   }
 
+  /** The gradient that the circuit has written, as DL4J's solver takes it. */
+  Gradient gradientOver(INDArray flat) {
+    Gradient gradient = new DefaultGradient(flat);
+    circuit
+        .gradients()
+        .all()
+        .forEach(each -> gradient.setGradientFor(each.key(), each.view(), each.order()));
+    return gradient;
+  }
+
   private static List<Tensor> unfrozenGradients(INDArray flat, List<Part> parts) {
-    return parts.stream().noneMatch(Part::isFrozen)
+    return parts.stream().noneMatch(part -> part.has(Trait.FROZEN))
         ? List.of(Tensor.over(flat, 1))
         : parts.stream()
-            .filter(
-                part -> part.owner() != null && part.owner().numParams() > 0 && !part.isFrozen())
-            .map(part -> Tensor.over(requireNonNull(part.owner()).getGradientsViewArray(), 1))
+            .filter(part -> part.has(Trait.WRITES_GRADIENT))
+            .map(
+                part ->
+                    Tensor.over(
+                        requireNonNull(LayerComponent.ownerOf(part)).getGradientsViewArray(), 1))
             .toList();
   }
 }

@@ -18,6 +18,7 @@ import org.deeplearning4j.nn.updater.UpdaterBlock;
 import org.deeplearning4j.nn.updater.graph.ComputationGraphUpdater;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
 import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.LayerComponent;
 import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.graph.Topology;
 import org.dl4jpc.optim.internal.kernel.FusedUpdater;
@@ -129,8 +130,8 @@ final class FusedUpdate {
       }
     }
     Set<Long> starts =
-        circuit.gradients().over(network.flatGradient()).gradientForVariable().values().stream()
-            .map(view -> Tensor.over(view, 1).address(0))
+        circuit.gradients().all().stream()
+            .map(each -> Tensor.over(each.view(), 1).address(0))
             .collect(Collectors.toSet());
     return Optional.of(
         byOwner.entrySet().stream()
@@ -150,7 +151,9 @@ final class FusedUpdate {
     Trainable inner = layer instanceof LayerVertex vertex ? vertex.getLayer() : layer;
     return IntStream.range(0, topology.parts().size())
         .anyMatch(
-            place -> topology.parts().get(place).owner() == inner && topology.isReached(place));
+            place ->
+                LayerComponent.ownerOf(topology.parts().get(place)) == inner
+                    && topology.isReached(place));
   }
 
   private boolean isInTheFlatArrays(UpdaterBlock.ParamState parameter) {

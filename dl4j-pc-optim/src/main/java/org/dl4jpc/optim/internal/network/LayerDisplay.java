@@ -17,6 +17,7 @@ import org.deeplearning4j.optimize.api.BaseTrainingListener;
 import org.deeplearning4j.optimize.api.IterationListener;
 import org.deeplearning4j.optimize.api.TrainingListener;
 import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.LayerComponent;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -63,7 +64,7 @@ final class LayerDisplay {
         outlivesPass
             || listeners.stream().anyMatch(listener -> HEARS_PASSES.get(listener.getClass()));
     for (int place = 0; place < parts.size(); place++) {
-      if (parts.get(place).layer() != null) {
+      if (LayerComponent.layerOf(parts.get(place)) != null) {
         int source = parts.get(place).inputs().get(0);
         if (source < data.length) {
           inputsByPlace.put(place, data[source]);
@@ -85,7 +86,7 @@ final class LayerDisplay {
     showInputs(place -> true);
     List<Part> outputs = circuit.readout().outputParts();
     for (int i = 0; i < outputs.size(); i++) {
-      Layer layer = Layers.thaw(requireNonNull(outputs.get(i).layer()));
+      Layer layer = Layers.thaw(requireNonNull(LayerComponent.layerOf(outputs.get(i))));
       ((IOutputLayer) layer).setLabels(labels[i]);
       Internals.setScore(layer, circuit.readout().score(i) + (i == 0 ? regularisation : 0));
     }
@@ -95,7 +96,7 @@ final class LayerDisplay {
     inputsByPlace.forEach(
         (place, input) -> {
           if (places.test(place)) {
-            requireNonNull(parts.get(place).layer())
+            requireNonNull(LayerComponent.layerOf(parts.get(place)))
                 .setInput(input, LayerWorkspaceMgr.noWorkspacesImmutable());
           }
         });

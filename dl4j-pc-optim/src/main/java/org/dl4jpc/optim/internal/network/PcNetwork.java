@@ -6,6 +6,7 @@ import org.bytedeco.javacpp.Pointer;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.WorkspaceMode;
 import org.deeplearning4j.optimize.api.TrainingListener;
+import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -28,6 +29,10 @@ public interface PcNetwork extends Model {
   Map<String, Pointer> helperMemory();
 
   WorkspaceMode trainingWorkspaceMode();
+
+  default Workspaces newWorkspaces() {
+    return new Workspaces(this::trainingWorkspaceMode, helperMemory());
+  }
 
   boolean usesTruncatedBptt();
 

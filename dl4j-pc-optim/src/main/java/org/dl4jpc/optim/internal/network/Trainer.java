@@ -140,8 +140,7 @@ public final class Trainer {
         batch.showToListeners(regularisation);
       }
       updateFollows = purpose == Purpose.UPDATE;
-      return new Result(
-          now.circuit().gradients().over(network.flatGradient()), loss + regularisation);
+      return new Result(now.gradientOver(network.flatGradient()), loss + regularisation);
     } catch (RuntimeException | Error e) {
       batch.undo();
       network.clearMinibatch();

@@ -16,7 +16,7 @@ import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Models;
-import org.dl4jpc.optim.internal.graph.Part;
+import org.dl4jpc.optim.internal.graph.Trait;
 import org.dl4jpc.optim.internal.guard.GuardedRun;
 import org.dl4jpc.optim.internal.guard.Liveness;
 import org.dl4jpc.optim.internal.guard.Minibatch;
@@ -25,7 +25,6 @@ import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Target;
-import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.dl4jpc.optim.report.InferenceListener;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.jspecify.annotations.Nullable;
@@ -52,7 +51,7 @@ final class TrainingBatch implements Minibatch {
   private final Purpose purpose;
   private final Snapshot beforeSteps;
   private final Optional<Double> outputVariance;
-  private final Workspaces workspaces;
+
   private final List<InferenceListener> listeners;
   private @Nullable LayerDisplay display;
 
@@ -70,7 +69,7 @@ final class TrainingBatch implements Minibatch {
     this.purpose = purpose;
     this.beforeSteps = beforeSteps;
     this.outputVariance = outputVariance;
-    workspaces = new Workspaces(network.trainingWorkspaceMode(), network.helperMemory());
+
     listeners =
         network.getListeners().stream()
             .filter(InferenceListener.class::isInstance)
@@ -83,7 +82,7 @@ final class TrainingBatch implements Minibatch {
 
   GuardedRun.Result run() {
     checkData();
-    return workspaces.duringMinibatch(() -> engine.run().run(this));
+    return engine.workspaces().duringMinibatch(() -> engine.run().run(this));
   }
 
   void showToListeners(double regularisation) {
@@ -100,7 +99,8 @@ final class TrainingBatch implements Minibatch {
           "An input of the minibatch is empty. Give it at least one example.");
     }
     if (Arrays.stream(data.labels()).allMatch(Objects::isNull)
-        && engine.circuit().topology().parts().stream().anyMatch(Part::needsLabels)) {
+        && engine.circuit().topology().parts().stream()
+            .anyMatch(part -> part.has(Trait.NEEDS_LABELS))) {
       throw new IllegalStateException(
           "The network has no labels. Call fit, or set the labels first.");
     }
@@ -118,7 +118,7 @@ final class TrainingBatch implements Minibatch {
     circuit.feedForward(
         data.inputs(),
         rule.needsPadding() ? network.featureMasks() : null,
-        new Pass(data.examples(), true, storedState, rule.movesPredictions(), workspaces));
+        Pass.ofTraining(data.examples(), storedState, rule.movesPredictions()));
     boolean heard = !network.getListeners().isEmpty();
     boolean outlivesPass =
         network.trainingWorkspaceMode() == WorkspaceMode.NONE
@@ -178,7 +178,7 @@ final class TrainingBatch implements Minibatch {
   @Override
   public void updateWeights() {
     if (!engine.update().apply()) {
-      Gradient gradient = engine.circuit().gradients().over(network.flatGradient());
+      Gradient gradient = engine.gradientOver(network.flatGradient());
       engine.frozen().hold();
       network
           .getOptimizer()

@@ -4,7 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import org.dl4jpc.optim.internal.graph.ForwardPass;
-import org.dl4jpc.optim.internal.graph.KernelChoice;
+import org.dl4jpc.optim.internal.graph.Versions;
 import org.dl4jpc.optim.internal.guard.Liveness;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
@@ -50,7 +50,7 @@ final class TunedOutput {
     try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
       Basis now = new Basis(network);
       if (pass == null || basis == null || !now.isSameAs(basis)) {
-        pass = new ForwardPass(network, KernelChoice.forType(network.params().dataType()));
+        pass = new ForwardPass(network, Versions.kernelsFor(network.params().dataType()));
         basis = now;
       }
       return pass;

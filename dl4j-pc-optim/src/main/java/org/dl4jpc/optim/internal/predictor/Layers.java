@@ -35,7 +35,6 @@ import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.lossfunctions.ILossFunction;
-import org.nd4j.linalg.lossfunctions.impl.LossMAE;
 
 /** Questions about DL4J's running layers that have no method of their own. */
 public final class Layers {
@@ -145,11 +144,6 @@ public final class Layers {
       return image.getLossFn();
     }
     return conf instanceof Cnn3DLossLayer volume ? volume.getLossFn() : null;
-  }
-
-  /** What turns the sum of a loss's scores by example into its score. DL4J's MAE leaves it out. */
-  public static double itemisedShare(@Nullable ILossFunction loss, long outputs) {
-    return loss instanceof LossMAE ? 1.0 / outputs : 1;
   }
 
   /** Whether a layer's time series have the shape [examples, time, features]. */

@@ -1,7 +1,6 @@
 package org.dl4jpc.optim.internal.predictor;
 
-import org.deeplearning4j.nn.gradient.DefaultGradient;
-import org.deeplearning4j.nn.gradient.Gradient;
+import java.util.List;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.jspecify.annotations.Nullable;
 
@@ -42,8 +41,8 @@ public interface Predictor {
     writeGradient(error, true);
   }
 
-  /** The written gradient, by DL4J's parameter names and in the form that the stock layer gives. */
-  default Gradient gradient() {
-    return new DefaultGradient();
+  /** The written gradient, in the sequence and the form that the framework would give. */
+  default List<ParameterGradient> gradient() {
+    return List.of();
   }
 }

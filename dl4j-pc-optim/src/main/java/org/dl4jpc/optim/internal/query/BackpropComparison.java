@@ -61,7 +61,7 @@ public final class BackpropComparison {
     double product = 0;
     double pcSquares = 0;
     double backpropSquares = 0;
-    for (String name : part.learnedParameters().keySet()) {
+    for (String name : part.component().learnedParameters().keySet()) {
       INDArray ours = pc.getGradientFor(part.key() + "_" + name);
       INDArray theirs = backprop.getGradientFor(part.key() + "_" + name);
       if (ours != null && theirs != null) {

@@ -14,11 +14,12 @@ import java.util.stream.DoubleStream;
 import org.dl4jpc.layers.internal.gaussian.Gaussian;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Clamp;
-import org.dl4jpc.optim.internal.graph.KernelChoice;
+import org.dl4jpc.optim.internal.graph.LayerComponent;
 import org.dl4jpc.optim.internal.graph.ModelReader;
 import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Readout;
+import org.dl4jpc.optim.internal.graph.Trait;
 import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.guard.GuardedRun;
 import org.dl4jpc.optim.internal.guard.Liveness;
@@ -56,8 +57,7 @@ public final class ClampedRun {
    */
   private record Purpose(Circuit training, Set<String> freeInputs, Method method) {}
 
-  private record Machine(
-      Purpose purpose, Circuit circuit, Relaxation rule, GuardedRun run, Workspaces workspaces) {}
+  private record Machine(Purpose purpose, Circuit circuit, Relaxation rule, GuardedRun run) {}
 
   private record Stretch(Runnable start, long seed) implements Minibatch {
     @Override
@@ -67,21 +67,19 @@ public final class ClampedRun {
   }
 
   private final PcNetwork network;
+  private final Workspaces workspaces;
   private final Question question;
   private @Nullable Machine machine;
 
   public ClampedRun(PcNetwork network) {
     this.network = network;
     Liveness.checkModel(network);
+    workspaces = network.newWorkspaces();
     question = new Question(circuitWith(Set.of()).topology());
   }
 
   private Circuit circuitWith(Set<String> freeInputs) {
-    return Circuit.forQuery(
-        network,
-        freeInputs,
-        network.recipe().nodes(),
-        KernelChoice.forType(network.params().dataType()));
+    return ModelReader.forQuery(network, freeInputs, network.recipe().nodes(), workspaces);
   }
 
   public Question question() {
@@ -98,26 +96,24 @@ public final class ClampedRun {
       Circuit circuit = now.circuit();
       clampNodes(now);
       INDArray[] inputs = question.startingValues(examples, circuit.kernels().type());
-      Pass pass = new Pass(examples, false, false, true, now.workspaces());
-      return now.workspaces()
-          .duringMinibatch(
-              () -> {
-                List<State> states = new ArrayList<>();
-                for (int i = 0; i < count; i++) {
-                  Runnable start =
-                      i == 0 ? () -> feedForward(circuit, inputs, pass) : () -> setTargets(circuit);
-                  InferenceReport report =
-                      now.run().run(new Stretch(start, seeds.nextLong())).report().get();
-                  // DL4J would apply an output's mask to its predictions.
-                  network.clearMinibatch();
-                  states.add(
-                      circuit
-                          .kernels()
-                          .askAside(
-                              () -> read(circuit, report, now.rule().samples() ? seeds : null)));
-                }
-                return states;
-              });
+      Pass pass = Pass.ofQuery(examples);
+      return workspaces.duringMinibatch(
+          () -> {
+            List<State> states = new ArrayList<>();
+            for (int i = 0; i < count; i++) {
+              Runnable start =
+                  i == 0 ? () -> feedForward(circuit, inputs, pass) : () -> setTargets(circuit);
+              InferenceReport report =
+                  now.run().run(new Stretch(start, seeds.nextLong())).report().get();
+              // DL4J would apply an output's mask to its predictions.
+              network.clearMinibatch();
+              states.add(
+                  circuit
+                      .kernels()
+                      .askAside(() -> read(circuit, report, now.rule().samples() ? seeds : null)));
+            }
+            return states;
+          });
     } finally {
       network.clearMinibatch();
     }
@@ -128,13 +124,7 @@ public final class ClampedRun {
       Circuit circuit = circuitWith(purpose.freeInputs());
       warnOfUnreached(purpose.freeInputs(), circuit);
       Relaxation rule = purpose.method().on(circuit);
-      machine =
-          new Machine(
-              purpose,
-              circuit,
-              rule,
-              new GuardedRun(circuit, rule),
-              new Workspaces(network.trainingWorkspaceMode(), network.helperMemory()));
+      machine = new Machine(purpose, circuit, rule, new GuardedRun(circuit, rule));
     }
     return machine;
   }
@@ -179,7 +169,7 @@ public final class ClampedRun {
       Target target = requireNonNull(output.target());
       Question.Held held = question.heldAt(output.name());
       INDArray weights = question.weightsOf(output.name());
-      if (held != null || output.predictsItsInput()) {
+      if (held != null || output.has(Trait.PREDICTS_ITS_INPUT)) {
         target.set(held == null ? null : held.values(), weights);
         masks[i] = held == null ? null : held.mask();
       } else if (weights == null) {
@@ -231,7 +221,7 @@ public final class ClampedRun {
       if (part.kind() == Part.Kind.OUTPUT) {
         INDArray predicted = readout.value(place);
         INDArray value =
-            part.predictsItsInput()
+            part.has(Trait.PREDICTS_ITS_INPUT)
                 ? readout.value(part.inputs().get(0))
                 : impose(
                     part,
@@ -252,7 +242,8 @@ public final class ClampedRun {
   /** Only a Gaussian output says how it is spread about its prediction. */
   private static INDArray sample(
       Part output, INDArray predicted, double variance, SplittableRandom noise) {
-    if (!(Layers.thaw(requireNonNull(output.layer())) instanceof Gaussian.Owner owner)) {
+    if (!(Layers.thaw(requireNonNull(LayerComponent.layerOf(output)))
+        instanceof Gaussian.Owner owner)) {
       return predicted;
     }
     double[] white =

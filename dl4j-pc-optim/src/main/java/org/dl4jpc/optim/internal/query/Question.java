@@ -10,8 +10,10 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
+import org.dl4jpc.optim.internal.graph.LayerComponent;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
+import org.dl4jpc.optim.internal.graph.Trait;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -49,7 +51,7 @@ public final class Question {
   }
 
   public void clamp(String name, Held held) {
-    if (partNamed(name).predictsItsInput()) {
+    if (partNamed(name).has(Trait.PREDICTS_ITS_INPUT)) {
       throw partNamed(name)
           .refusal("reads no labels, so it cannot be clamped. Clamp what it reads");
     }
@@ -157,7 +159,7 @@ public final class Question {
       return start;
     }
     for (Part reader : parts) {
-      Layer layer = reader.layer();
+      Layer layer = LayerComponent.layerOf(reader);
       if (reader.inputs().contains(place)
           && layer != null
           && layer.type() == Layer.Type.FEED_FORWARD

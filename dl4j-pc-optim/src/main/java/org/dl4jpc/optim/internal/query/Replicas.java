@@ -8,6 +8,7 @@ import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.layers.FrozenLayer;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.layers.LateralLayer;
+import org.dl4jpc.optim.internal.graph.LayerComponent;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.network.PcNetwork;
 
@@ -24,12 +25,12 @@ public final class Replicas {
               .formatted(model.getClass().getSimpleName()));
     }
     for (Part part : network.trainer().circuit().topology().parts()) {
-      if (part.is(LateralLayer.class) && part.isTrainable()) {
+      if (LayerComponent.is(part, LateralLayer.class) && part.isTrainable()) {
         throw part.refusal(
             "guards its stability on one worker, and the mean of stable matrices may be unstable."
                 + " Train it in one process");
       }
-      if (part.owner() instanceof FrozenLayer
+      if (LayerComponent.ownerOf(part) instanceof FrozenLayer
           && !(configured(model, part)
               instanceof org.deeplearning4j.nn.conf.layers.misc.FrozenLayer)) {
         throw part.refusal(

@@ -29,7 +29,7 @@ public final class Summary {
         rows.add(
             List.of(
                 part.name(),
-                part.type(),
+                part.component().type(),
                 !node ? "-" : part.link() == null ? "yes" : "each time",
                 node ? String.valueOf(topology.distance(place)) : "-",
                 node ? String.valueOf(topology.level(place)) : "-",

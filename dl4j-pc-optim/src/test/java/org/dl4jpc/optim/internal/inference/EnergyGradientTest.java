@@ -19,13 +19,11 @@ import static org.dl4jpc.optim.testing.Nets.softmax;
 import static org.dl4jpc.optim.testing.Nets.softmaxSeries;
 
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Model;
-import org.deeplearning4j.nn.conf.WorkspaceMode;
 import org.deeplearning4j.nn.conf.distribution.NormalDistribution;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
@@ -44,7 +42,6 @@ import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.network.PcNetwork;
 import org.dl4jpc.optim.internal.predictor.Pass;
-import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -169,13 +166,7 @@ class EnergyGradientTest {
     network.params().addi(noise(3, network.params().shape()).muli(0.1));
     circuit = network.trainer().circuit();
     circuit.setOutputVariance(OUTPUT_VARIANCE);
-    pass =
-        new Pass(
-            (int) subject.data().getLabels(0).size(0),
-            true,
-            false,
-            true,
-            new Workspaces(WorkspaceMode.NONE, new HashMap<>()));
+    pass = Pass.ofTraining((int) subject.data().getLabels(0).size(0), false, true);
     values = List.of();
     energy();
     values =

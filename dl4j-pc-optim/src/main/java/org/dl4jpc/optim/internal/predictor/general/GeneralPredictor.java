@@ -2,20 +2,25 @@ package org.dl4jpc.optim.internal.predictor.general;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
-import org.deeplearning4j.nn.gradient.DefaultGradient;
+import org.deeplearning4j.nn.api.MaskState;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.workspace.ArrayType;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.Mask;
+import org.dl4jpc.optim.internal.predictor.ParameterGradient;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Predictor;
 import org.dl4jpc.optim.internal.predictor.RandomState;
+import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
@@ -32,16 +37,18 @@ import org.nd4j.linalg.factory.Nd4j;
  */
 abstract class GeneralPredictor implements Predictor {
   final Kernels kernels;
+  final Workspaces workspaces;
   private final Set<String> statisticKeys;
   private final Map<String, INDArray> statistics = new HashMap<>();
-  private Gradient gradient = new DefaultGradient();
+  private final List<ParameterGradient> gradient = new ArrayList<>();
   private Tensor[] inputs = {};
   private @Nullable Pass pass;
   private @Nullable RandomState firstDraw;
   private boolean primed;
   private boolean statisticsKept;
 
-  GeneralPredictor(Kernels kernels, Set<String> statisticKeys) {
+  GeneralPredictor(Kernels kernels, Workspaces workspaces, Set<String> statisticKeys) {
+    this.workspaces = workspaces;
     this.kernels = kernels;
     this.statisticKeys = statisticKeys;
   }
@@ -65,8 +72,8 @@ abstract class GeneralPredictor implements Predictor {
   public void predict(Tensor[] newInputs, Tensor prediction) {
     boolean first = take(newInputs);
     primed = first;
-    try (MemoryWorkspace call = pass().workspaces().openCall()) {
-      LayerWorkspaceMgr held = pass().workspaces().holding();
+    try (MemoryWorkspace call = workspaces.openCall()) {
+      LayerWorkspaceMgr held = workspaces.holding();
       kernels.load(
           first ? forward(copyInputs(held), true, held) : replay(this::forwardAgain), prediction);
       if (first && pass().moving() && !statisticKeys.isEmpty()) {
@@ -78,7 +85,7 @@ abstract class GeneralPredictor implements Predictor {
 
   @Override
   public void sendBack(Tensor error, @Nullable Tensor[] inputErrors) {
-    try (MemoryWorkspace call = pass().workspaces().openCall()) {
+    try (MemoryWorkspace call = workspaces.openCall()) {
       INDArray[] results = runBackward(kernels.toArray(error));
       for (int i = 0; i < inputErrors.length; i++) {
         Tensor out = inputErrors[i];
@@ -97,7 +104,7 @@ abstract class GeneralPredictor implements Predictor {
   }
 
   @Override
-  public Gradient gradient() {
+  public List<ParameterGradient> gradient() {
     return gradient;
   }
 
@@ -116,7 +123,7 @@ abstract class GeneralPredictor implements Predictor {
   }
 
   final INDArray forwardAgain() {
-    LayerWorkspaceMgr memory = pass().workspaces().passing();
+    LayerWorkspaceMgr memory = workspaces.passing();
     return forward(copyInputs(memory), false, memory);
   }
 
@@ -138,7 +145,7 @@ abstract class GeneralPredictor implements Predictor {
   }
 
   private INDArray[] runBackward(INDArray error) {
-    LayerWorkspaceMgr memory = pass().workspaces().passing();
+    LayerWorkspaceMgr memory = workspaces.passing();
     Pair<@Nullable Gradient, INDArray[]> result =
         primed
             ? backward(error, memory)
@@ -154,7 +161,7 @@ abstract class GeneralPredictor implements Predictor {
 
   /** Keeps a backward pass's gradient, with the running statistics of the minibatch's first. */
   final void keep(@Nullable Gradient written) {
-    gradient = new DefaultGradient();
+    gradient.clear();
     if (written == null) {
       return;
     }
@@ -164,10 +171,11 @@ abstract class GeneralPredictor implements Predictor {
           .forEach(
               (key, view) -> {
                 if (view != null) {
-                  gradient.setGradientFor(
-                      key,
-                      view.isAttached() ? view.detach() : view,
-                      written.flatteningOrderForVariable(key));
+                  gradient.add(
+                      new ParameterGradient(
+                          key,
+                          view.isAttached() ? view.detach() : view,
+                          written.flatteningOrderForVariable(key)));
                   if (statisticKeys.contains(key)) {
                     holdStill(statistics.computeIfAbsent(key, unused -> view.dup()), view);
                   }
@@ -183,5 +191,15 @@ abstract class GeneralPredictor implements Predictor {
     } else {
       kept.assign(view);
     }
+  }
+
+  static MaskState stateOf(Mask mask) {
+    return mask.applied() ? MaskState.Active : MaskState.Passthrough;
+  }
+
+  static @Nullable Mask maskOf(@Nullable Pair<INDArray, MaskState> passed) {
+    return passed == null || passed.getFirst() == null
+        ? null
+        : new Mask(passed.getFirst(), passed.getSecond() != MaskState.Passthrough);
   }
 }

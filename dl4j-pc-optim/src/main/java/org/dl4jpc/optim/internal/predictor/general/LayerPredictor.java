@@ -14,6 +14,7 @@ import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.Mask;
+import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -23,8 +24,8 @@ class LayerPredictor extends GeneralPredictor {
   private final Layer layer;
   private Map<String, INDArray> stateBefore = Map.of();
 
-  LayerPredictor(Layer layer, Kernels kernels) {
-    super(kernels, Layers.statisticKeys(layer));
+  LayerPredictor(Layer layer, Kernels kernels, Workspaces workspaces) {
+    super(kernels, workspaces, Layers.statisticKeys(layer));
     this.layer = layer;
   }
 
@@ -100,6 +101,6 @@ class LayerPredictor extends GeneralPredictor {
   @Override
   public @Nullable Mask maskAfter(@Nullable Mask[] inputs) {
     Mask mask = requireNonNull(inputs[0]);
-    return Mask.of(layer.feedForwardMaskArray(mask.values(), mask.state(), pass().examples()));
+    return maskOf(layer.feedForwardMaskArray(mask.values(), stateOf(mask), pass().examples()));
   }
 }

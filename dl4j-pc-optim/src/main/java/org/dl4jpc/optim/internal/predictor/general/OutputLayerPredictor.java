@@ -21,16 +21,18 @@ import org.dl4jpc.layers.internal.PcAware;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.GeneralLossPredictor;
 import org.dl4jpc.optim.internal.predictor.Layers;
-import org.dl4jpc.optim.internal.predictor.LossPredictor;
 import org.dl4jpc.optim.internal.predictor.Target;
+import org.dl4jpc.optim.internal.predictor.Workspaces;
+import org.dl4jpc.optim.internal.predictor.loss.StockLoss;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** The general predictor of an output layer, with any loss. */
-public final class OutputLayerPredictor extends GeneralPredictor implements LossPredictor {
+final class OutputLayerPredictor extends GeneralPredictor implements GeneralLossPredictor {
   /** The stock layers whose per-example scores add up to their loss in every data format. */
   private static final Set<Class<?>> ITEMISED =
       Set.of(OutputLayer.class, LossLayer.class, RnnOutputLayer.class);
@@ -44,8 +46,8 @@ public final class OutputLayerPredictor extends GeneralPredictor implements Loss
   private boolean scoreIsCurrent;
   private double score;
 
-  OutputLayerPredictor(Layer wrapper, Target target, Kernels kernels) {
-    super(kernels, Layers.statisticKeys(wrapper));
+  OutputLayerPredictor(Layer wrapper, Target target, Kernels kernels, Workspaces workspaces) {
+    super(kernels, workspaces, Layers.statisticKeys(wrapper));
     this.wrapper = wrapper;
     this.layer = (IOutputLayer) Layers.thaw(wrapper);
     this.target = target;
@@ -60,27 +62,25 @@ public final class OutputLayerPredictor extends GeneralPredictor implements Loss
     scoreIsCurrent = take(inputs) && pass().training();
     if (scoreIsCurrent) {
       // Backward pass, then score: stock DL4J's order, which decides what noise each of them draws.
-      try (MemoryWorkspace call = pass().workspaces().openCall()) {
+      try (MemoryWorkspace call = workspaces.openCall()) {
         differentiate();
-        if (layer instanceof RnnOutputLayer
-            && !Layers.isQuiet(layer)
-            && pass().workspaces().areUsed()) {
+        if (layer instanceof RnnOutputLayer && !Layers.isQuiet(layer) && workspaces.areUsed()) {
           // Its dropout works on a view of a single series, where stock's workspaces make a copy.
           layer.input().assign(kernels.toArray(input));
         }
-        score = layer.computeScore(0, true, pass().workspaces().passing());
+        score = layer.computeScore(0, true, workspaces.passing());
       }
     }
   }
 
-  /** The layer's activations for some inputs, in an array of the caller's. */
+  @Override
   public INDArray output(Tensor[] inputs) {
     take(inputs);
-    try (MemoryWorkspace call = pass().workspaces().openCall()) {
+    try (MemoryWorkspace call = workspaces.openCall()) {
       return replay(
           () -> {
             forwardAgain();
-            return layer.activate(pass().training(), pass().workspaces().passing()).detach();
+            return layer.activate(pass().training(), workspaces.passing()).detach();
           });
     }
   }
@@ -94,7 +94,7 @@ public final class OutputLayerPredictor extends GeneralPredictor implements Loss
   @Override
   public void writeGradient(Tensor unused, boolean sent) {
     if (!differentiated) {
-      try (MemoryWorkspace call = pass().workspaces().openCall()) {
+      try (MemoryWorkspace call = workspaces.openCall()) {
         differentiated = replay(this::differentiate);
       }
     }
@@ -108,8 +108,8 @@ public final class OutputLayerPredictor extends GeneralPredictor implements Loss
       total.addConstant(factor * examples * score);
       return;
     }
-    LayerWorkspaceMgr memory = pass().workspaces().passing();
-    try (MemoryWorkspace call = pass().workspaces().openCall()) {
+    LayerWorkspaceMgr memory = workspaces.passing();
+    try (MemoryWorkspace call = workspaces.openCall()) {
       forwardAgain();
       if (layer.conf().getLayer() instanceof RnnLossLayer conf
           && conf.getRnnDataFormat() == RNNFormat.NWC) {
@@ -124,7 +124,7 @@ public final class OutputLayerPredictor extends GeneralPredictor implements Loss
         var conf = layer.conf().getLayer();
         long outputs = layer.numParams() > 0 ? ((FeedForwardLayer) conf).getNOut() : input.rows();
         total.addSum(
-            factor * Layers.itemisedShare(Layers.lossOf(conf), outputs),
+            factor * StockLoss.itemisedShare(Layers.lossOf(conf), outputs),
             layer.computeScoreForExamples(0, memory));
       } else {
         total.addConstant(
@@ -159,7 +159,7 @@ public final class OutputLayerPredictor extends GeneralPredictor implements Loss
 
   @CanIgnoreReturnValue
   private boolean differentiate() {
-    LayerWorkspaceMgr memory = pass().workspaces().passing();
+    LayerWorkspaceMgr memory = workspaces.passing();
     Pair<@Nullable Gradient, INDArray[]> result = backward(forwardAgain(), memory);
     keep(result.getFirst());
     loadError(result.getSecond()[0], input, inputError);

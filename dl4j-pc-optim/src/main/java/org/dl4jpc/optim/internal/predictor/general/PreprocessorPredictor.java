@@ -8,6 +8,7 @@ import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.predictor.Mask;
+import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -17,8 +18,8 @@ final class PreprocessorPredictor extends GeneralPredictor {
   private final InputPreProcessor preprocessor;
   private int examples;
 
-  PreprocessorPredictor(InputPreProcessor preprocessor, Kernels kernels) {
-    super(kernels, Set.of());
+  PreprocessorPredictor(InputPreProcessor preprocessor, Kernels kernels, Workspaces workspaces) {
+    super(kernels, workspaces, Set.of());
     this.preprocessor = preprocessor;
   }
 
@@ -37,7 +38,7 @@ final class PreprocessorPredictor extends GeneralPredictor {
   @Override
   public @Nullable Mask maskAfter(@Nullable Mask[] inputs) {
     Mask mask = requireNonNull(inputs[0]);
-    return Mask.of(
-        preprocessor.feedForwardMaskArray(mask.values(), mask.state(), pass().examples()));
+    return maskOf(
+        preprocessor.feedForwardMaskArray(mask.values(), stateOf(mask), pass().examples()));
   }
 }

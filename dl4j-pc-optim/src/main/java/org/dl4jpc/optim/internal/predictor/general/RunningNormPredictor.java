@@ -5,6 +5,7 @@ import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -17,8 +18,8 @@ import org.nd4j.linalg.factory.Nd4j;
 final class RunningNormPredictor extends LayerPredictor {
   private final Layer layer;
 
-  RunningNormPredictor(Layer layer, Kernels kernels) {
-    super(layer, kernels);
+  RunningNormPredictor(Layer layer, Kernels kernels, Workspaces workspaces) {
+    super(layer, kernels, workspaces);
     this.layer = layer;
   }
 

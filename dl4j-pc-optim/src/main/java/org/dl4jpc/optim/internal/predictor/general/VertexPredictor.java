@@ -8,6 +8,7 @@ import org.deeplearning4j.nn.graph.vertex.GraphVertex;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.predictor.Mask;
+import org.dl4jpc.optim.internal.predictor.Workspaces;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -16,8 +17,8 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 final class VertexPredictor extends GeneralPredictor {
   private final GraphVertex vertex;
 
-  VertexPredictor(GraphVertex vertex, Kernels kernels) {
-    super(kernels, Set.of());
+  VertexPredictor(GraphVertex vertex, Kernels kernels, Workspaces workspaces) {
+    super(kernels, workspaces, Set.of());
     this.vertex = vertex;
   }
 
@@ -41,9 +42,8 @@ final class VertexPredictor extends GeneralPredictor {
         Arrays.stream(inputs)
             .map(mask -> mask == null ? null : mask.values())
             .toArray(INDArray[]::new);
-    boolean active =
-        Arrays.stream(inputs).anyMatch(mask -> mask != null && mask.state() == MaskState.Active);
-    return Mask.of(
+    boolean active = Arrays.stream(inputs).anyMatch(mask -> mask != null && mask.applied());
+    return maskOf(
         vertex.feedForwardMaskArrays(
             values, active ? MaskState.Active : MaskState.Passthrough, pass().examples()));
   }

@@ -2,13 +2,11 @@ package org.dl4jpc.optim.internal.predictor.loss;
 
 import static java.util.Objects.requireNonNull;
 
-import org.deeplearning4j.nn.api.Layer;
 import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.internal.gaussian.Gaussian;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
-import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.QuadraticForm;
 import org.dl4jpc.optim.internal.predictor.step.Spares;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +19,7 @@ import org.nd4j.linalg.ops.transforms.Transforms;
 
 /** ½ εᵀΠε − ½ ln det Π. A mask scales Π, and where it is zero the unit is left out. */
 final class GaussianLoss extends OfEachOutput {
-  private final Layer layer;
+  private final @Nullable INDArray gradient;
   private final Gaussian gaussian;
   private final Precision precision;
   private final QuadraticForm form;
@@ -31,11 +29,13 @@ final class GaussianLoss extends OfEachOutput {
   private int examples;
   private double constant;
 
-  GaussianLoss(Layer layer, IActivation activation, Spares spares) {
+  /** The gradient is the view for the precision's parameters, if it has any. */
+  public GaussianLoss(
+      Gaussian.Owner layer, @Nullable INDArray gradient, IActivation activation, Spares spares) {
     super(activation, new Importance(null, spares));
-    this.layer = layer;
-    gaussian = ((Gaussian.Owner) layer).gaussian();
-    precision = ((Gaussian.Owner) layer).precision();
+    this.gradient = gradient;
+    gaussian = layer.gaussian();
+    precision = layer.precision();
     form = new QuadraticForm(kernels);
     residual = kernels.tensor();
   }
@@ -116,7 +116,7 @@ final class GaussianLoss extends OfEachOutput {
           () -> {
             try (MemoryWorkspace scratch = Scratch.open()) {
               INDArray counted = counted();
-              requireNonNull(Layers.gradientViews(layer).get(Gaussian.KEY))
+              requireNonNull(gradient)
                   .assign(gaussian.gradient(kernels.toArray(residual).muli(counted), counted));
             }
           });

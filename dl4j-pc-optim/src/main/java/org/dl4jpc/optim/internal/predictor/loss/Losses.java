@@ -58,8 +58,11 @@ public final class Losses {
     IActivation activation =
         layer instanceof SelfPredictionRuntime ? new ActivationIdentity() : conf.getActivationFn();
     boolean elementWise = Nonlinearity.covers(activation);
-    if (layer instanceof Gaussian.Owner) {
-      return elementWise ? new GaussianLoss(layer, activation, spares) : null;
+    if (layer instanceof Gaussian.Owner owner) {
+      return elementWise
+          ? new GaussianLoss(
+              owner, Layers.gradientViews(layer).get(Gaussian.KEY), activation, spares)
+          : null;
     }
     ILossFunction loss = requireNonNull(Layers.lossOf(conf));
     Class<?> type = loss.getClass();

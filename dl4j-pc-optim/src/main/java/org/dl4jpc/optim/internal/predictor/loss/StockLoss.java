@@ -4,15 +4,15 @@ import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
-import org.dl4jpc.optim.internal.predictor.Layers;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.lossfunctions.ILossFunction;
+import org.nd4j.linalg.lossfunctions.impl.LossMAE;
 
 /** A loss by DL4J's own code, on tuned logits. */
-final class StockLoss implements Loss {
+public final class StockLoss implements Loss {
   private final ILossFunction function;
   private final IActivation activation;
   private final Kernels kernels;
@@ -36,7 +36,7 @@ final class StockLoss implements Loss {
           try (MemoryWorkspace scratch = Scratch.open()) {
             INDArray truth = asRows(labels);
             loss.addSum(
-                Layers.itemisedShare(function, logits.rows()),
+                itemisedShare(function, logits.rows()),
                 function.computeScoreArray(truth, asRows(logits), activation, mask));
             kernels.load(function.computeGradient(truth, asRows(logits), activation, mask), error);
             error.resizeLike(logits);
@@ -46,5 +46,10 @@ final class StockLoss implements Loss {
 
   private INDArray asRows(Tensor x) {
     return kernels.toArray(x.part(0, x.rows(), x.columns()));
+  }
+
+  /** What turns the sum of a loss's scores by example into its score. ND4J's MAE leaves it out. */
+  public static double itemisedShare(@Nullable ILossFunction loss, long outputs) {
+    return loss instanceof LossMAE ? 1.0 / outputs : 1;
   }
 }

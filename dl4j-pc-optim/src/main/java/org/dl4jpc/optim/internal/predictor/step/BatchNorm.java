@@ -1,13 +1,5 @@
 package org.dl4jpc.optim.internal.predictor.step;
 
-import static org.deeplearning4j.nn.params.BatchNormalizationParamInitializer.BETA;
-import static org.deeplearning4j.nn.params.BatchNormalizationParamInitializer.GAMMA;
-import static org.deeplearning4j.nn.params.BatchNormalizationParamInitializer.GLOBAL_LOG_STD;
-import static org.deeplearning4j.nn.params.BatchNormalizationParamInitializer.GLOBAL_MEAN;
-import static org.deeplearning4j.nn.params.BatchNormalizationParamInitializer.GLOBAL_VAR;
-
-import java.util.function.Function;
-import org.deeplearning4j.nn.conf.layers.BatchNormalization;
 import org.dl4jpc.optim.internal.kernel.Curve;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
@@ -17,9 +9,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Batch norm with the channels first. Outside training it goes by its running statistics. */
 public final class BatchNorm implements Step {
+  /**
+   * The layer's constants.
+   *
+   * @param decay the share of the running statistics that a minibatch leaves
+   * @param logarithmic whether the spread is log₁₀ of the deviation, and not the variance
+   */
+  public record Settings(double epsilon, double decay, boolean logarithmic) {}
+
   private static final double LOG_OF_HUNDRED = Math.log(100);
 
-  private final BatchNormalization conf;
+  private final Settings settings;
   private final Kernels kernels;
   private final Weights gamma;
   private final Weights beta;
@@ -35,13 +35,19 @@ public final class BatchNorm implements Step {
   private boolean first;
 
   /** The parameters have a row for each channel. */
-  public BatchNorm(BatchNormalization conf, Function<String, Weights> parameters, Kernels kernels) {
-    this.conf = conf;
+  public BatchNorm(
+      Settings settings,
+      Weights gamma,
+      Weights beta,
+      Weights mean,
+      Weights spread,
+      Kernels kernels) {
+    this.settings = settings;
     this.kernels = kernels;
-    gamma = parameters.apply(GAMMA);
-    beta = parameters.apply(BETA);
-    mean = parameters.apply(GLOBAL_MEAN);
-    spread = parameters.apply(conf.isUseLogStd() ? GLOBAL_LOG_STD : GLOBAL_VAR);
+    this.gamma = gamma;
+    this.beta = beta;
+    this.mean = mean;
+    this.spread = spread;
     standardized = kernels.tensor();
     runningScale = kernels.tensor().resizeLike(gamma.values());
     runningShift = kernels.tensor().resizeLike(gamma.values());
@@ -66,7 +72,7 @@ public final class BatchNorm implements Step {
   public void forward(Tensor x, Tensor out) {
     if (training) {
       latest = first ? feedForward : moved;
-      kernels.standardize(x, conf.getEps(), latest, standardized);
+      kernels.standardize(x, settings.epsilon(), latest, standardized);
       kernels.scaleRows(standardized, gamma.values(), beta.values(), out);
     } else {
       if (first) {
@@ -79,11 +85,11 @@ public final class BatchNorm implements Step {
 
   private void readRunningStatistics() {
     Tensor variance = spread.values();
-    if (conf.isUseLogStd()) {
+    if (settings.logarithmic()) {
       kernels.map(Curve.EXP, LOG_OF_HUNDRED, variance, 0, runningScale);
       variance = runningScale;
     }
-    kernels.map(Curve.INVERSE_ROOT, 1, variance, conf.getEps(), runningScale);
+    kernels.map(Curve.INVERSE_ROOT, 1, variance, settings.epsilon(), runningScale);
     kernels.multiply(gamma.values(), runningScale, runningScale);
     kernels.multiply(mean.values(), runningScale, runningShift);
     kernels.combine(1, beta.values(), -1, runningShift, runningShift);
@@ -110,9 +116,9 @@ public final class BatchNorm implements Step {
   public void learn(Tensor error, boolean sent) {
     kernels.sumRows(error, standardized, gamma.gradient());
     kernels.sumRows(error, null, beta.gradient());
-    double share = 1 - conf.getDecay();
+    double share = 1 - settings.decay();
     kernels.combine(share, mean.values(), -share, feedForward.mean(), mean.gradient());
-    if (conf.isUseLogStd()) {
+    if (settings.logarithmic()) {
       writeLogarithmicStep(spread.gradient());
     } else {
       kernels.combine(share, spread.values(), -share, feedForward.variance(), spread.gradient());
@@ -123,7 +129,7 @@ public final class BatchNorm implements Step {
   private void writeLogarithmicStep(Tensor step) {
     kernels.map(Curve.EXP, -LOG_OF_HUNDRED, spread.values(), 0, step);
     kernels.multiply(step, feedForward.variance(), step);
-    kernels.map(Curve.LOG, 1 - conf.getDecay(), step, conf.getDecay(), step);
+    kernels.map(Curve.LOG, 1 - settings.decay(), step, settings.decay(), step);
     kernels.combine(-1 / LOG_OF_HUNDRED, step, 0, step, step);
   }
 }

@@ -2,7 +2,6 @@ package org.dl4jpc.optim.internal.predictor.step;
 
 import java.util.Arrays;
 import java.util.List;
-import org.deeplearning4j.nn.conf.graph.ElementWiseVertex;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.jspecify.annotations.Nullable;
@@ -10,13 +9,22 @@ import org.nd4j.linalg.activations.impl.ActivationReLU;
 
 /** Joins tensors of one shape, element by element. */
 public final class ElementWise implements Join {
-  private final ElementWiseVertex.Op operation;
+  /** How the elements are joined. */
+  public enum Operation {
+    ADD,
+    SUBTRACT,
+    PRODUCT,
+    AVERAGE,
+    MAX
+  }
+
+  private final Operation operation;
   private final Kernels kernels;
 
   /** For a maximum: 1 where the second input is the greater. */
   private final Tensor secondLeads;
 
-  public ElementWise(ElementWiseVertex.Op operation, Kernels kernels) {
+  public ElementWise(Operation operation, Kernels kernels) {
     this.operation = operation;
     this.kernels = kernels;
     secondLeads = kernels.tensor();
@@ -24,15 +32,14 @@ public final class ElementWise implements Join {
 
   @Override
   public long @Nullable [] fit(List<long[]> shapes) {
-    boolean pairOnly =
-        operation == ElementWiseVertex.Op.Subtract || operation == ElementWiseVertex.Op.Max;
+    boolean pairOnly = operation == Operation.SUBTRACT || operation == Operation.MAX;
     boolean alike = shapes.stream().allMatch(shape -> Arrays.equals(shape, shapes.get(0)));
     return alike && (pairOnly ? shapes.size() == 2 : shapes.size() > 1) ? shapes.get(0) : null;
   }
 
   @Override
   public void forward(Tensor[] inputs, Tensor out) {
-    if (operation == ElementWiseVertex.Op.Max) {
+    if (operation == Operation.MAX) {
       kernels.combine(-1, inputs[0], 1, inputs[1], out);
       kernels.activate(new ActivationReLU(), out, null, out, secondLeads);
       // Adding the difference back would lose the smaller input's digits.
@@ -44,7 +51,7 @@ public final class ElementWise implements Join {
     }
     for (int i = 1; i < inputs.length; i++) {
       Tensor earlier = i == 1 ? inputs[0] : out;
-      if (operation == ElementWiseVertex.Op.Product) {
+      if (operation == Operation.PRODUCT) {
         kernels.multiply(earlier, inputs[i], out);
       } else {
         kernels.combine(i == 1 ? weight(inputs, 0) : 1, earlier, weight(inputs, i), inputs[i], out);
@@ -54,14 +61,14 @@ public final class ElementWise implements Join {
   }
 
   private double weight(Tensor[] inputs, int which) {
-    return operation == ElementWiseVertex.Op.Average
+    return operation == Operation.AVERAGE
         ? 1.0 / inputs.length
-        : operation == ElementWiseVertex.Op.Subtract && which == 1 ? -1 : 1;
+        : operation == Operation.SUBTRACT && which == 1 ? -1 : 1;
   }
 
   @Override
   public void back(Tensor[] inputs, int which, Tensor error, Tensor out) {
-    if (operation == ElementWiseVertex.Op.Max) {
+    if (operation == Operation.MAX) {
       kernels.multiply(error, secondLeads, out);
       if (which == 0) {
         kernels.combine(1, error, -1, out, out);
@@ -69,7 +76,7 @@ public final class ElementWise implements Join {
       return;
     }
     kernels.combine(weight(inputs, which), error, 0, error, out);
-    for (int i = 0; operation == ElementWiseVertex.Op.Product && i < inputs.length; i++) {
+    for (int i = 0; operation == Operation.PRODUCT && i < inputs.length; i++) {
       if (i != which) {
         kernels.multiply(out, inputs[i], out);
       }

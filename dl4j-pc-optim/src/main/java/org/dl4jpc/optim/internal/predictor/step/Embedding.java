@@ -1,8 +1,8 @@
 package org.dl4jpc.optim.internal.predictor.step;
 
 import java.util.OptionalLong;
-import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.dl4jpc.optim.internal.kernel.Indices;
+import org.dl4jpc.optim.internal.kernel.InvalidInputException;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Pass;
@@ -41,7 +41,7 @@ public final class Embedding implements Step {
   public void forward(Tensor x, Tensor out) {
     OptionalLong outside = indices.load(x, table.columns());
     if (outside.isPresent()) {
-      throw new DL4JInvalidInputException(
+      throw new InvalidInputException(
           "Invalid index for embedding layer: got index %d, but indices must be 0 to nIn-1 inclusive (0 to %d)"
               .formatted(outside.getAsLong(), table.columns() - 1));
     }

@@ -6,7 +6,6 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.deeplearning4j.nn.api.layers.RecurrentLayer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.View;
@@ -20,7 +19,20 @@ import org.nd4j.linalg.factory.Nd4j;
  * A recurrent layer with the features first: a {@link Cell} on W x + R h_prev + b, at each time.
  */
 public final class Recurrence implements Step {
-  private final RecurrentLayer layer;
+  /** What a recurrent layer keeps outside its weights. */
+  public interface State {
+    /** The present minibatch's, by example and time. */
+    @Nullable INDArray mask();
+
+    /**
+     * Where the last segment of truncated BPTT ended, by the cell's keys; empty before the first.
+     */
+    Map<String, INDArray> load();
+
+    void store(Map<String, INDArray> state);
+  }
+
+  private final State layer;
   private final Cell cell;
   private final Passage passage;
   private final Weights inputWeights;
@@ -49,9 +61,8 @@ public final class Recurrence implements Step {
   private boolean masked;
   private boolean first;
 
-  /** The layer has the mask, and the state of truncated BPTT. */
   public Recurrence(
-      RecurrentLayer layer,
+      State layer,
       Cell cell,
       Passage passage,
       Weights inputWeights,
@@ -81,13 +92,13 @@ public final class Recurrence implements Step {
     int units = recurrent.columns();
     pass = newPass;
     first = true;
-    start = newPass.storedState() ? layer.rnnGetTBPTTState() : Map.of();
+    start = newPass.storedState() ? layer.load() : Map.of();
     boolean fits =
         shape.length == 3
             && shape[1] == inputWeights.columns()
             && start.values().stream()
                 .allMatch(state -> Arrays.equals(state.shape(), new long[] {shape[0], units}));
-    INDArray given = layer.getMaskArray();
+    INDArray given = layer.mask();
     masked = given != null;
     if (!fits || (given != null && !Masks.isBinary(given, shape[0], shape[2]))) {
       return null;
@@ -170,7 +181,7 @@ public final class Recurrence implements Step {
         last.put(cell.stateKeys().get(i), kernels.toArray(state));
       }
     }
-    layer.rnnSetTBPTTState(last);
+    layer.store(last);
   }
 
   @Override

@@ -2,18 +2,29 @@ package org.dl4jpc.optim.internal.predictor.step;
 
 import java.util.Optional;
 import java.util.stream.IntStream;
-import org.deeplearning4j.nn.conf.ConvolutionMode;
 import org.dl4jpc.optim.internal.kernel.Window;
 
 /** A layer's window settings, each as {vertical, horizontal}, before the image size is known. */
 public final class Sliding {
+  /** What becomes of the pixels that do not fill a last window. */
+  public enum Mode {
+    /** There may be none. */
+    STRICT,
+    /** They are left out. */
+    TRUNCATE,
+    /** Padding fills the window. */
+    SAME,
+    /** The caller must pad the start instead. */
+    CAUSAL
+  }
+
   private final int[] kernel;
   private final int[] stride;
   private final int[] padding;
   private final int[] dilation;
-  private final ConvolutionMode mode;
+  private final Mode mode;
 
-  public Sliding(int[] kernel, int[] stride, int[] padding, int[] dilation, ConvolutionMode mode) {
+  public Sliding(int[] kernel, int[] stride, int[] padding, int[] dilation, Mode mode) {
     this.kernel = kernel;
     this.stride = stride;
     this.padding = padding;
@@ -23,7 +34,7 @@ public final class Sliding {
 
   /** Windows of a size that lie side by side. */
   public static Sliding tiling(int[] size) {
-    return new Sliding(size, size, new int[] {0, 0}, new int[] {1, 1}, ConvolutionMode.Truncate);
+    return new Sliding(size, size, new int[] {0, 0}, new int[] {1, 1}, Mode.TRUNCATE);
   }
 
   /** The same along a series, which counts as an image of width 1. */
@@ -39,7 +50,7 @@ public final class Sliding {
   /** Whether every output reads just its own pixel. */
   public boolean isPointwise() {
     return IntStream.of(0, 1).allMatch(i -> kernel[i] == 1 && stride[i] == 1 && padding[i] == 0)
-        && mode != ConvolutionMode.Causal;
+        && mode != Mode.CAUSAL;
   }
 
   /** Over images or series with the channels first. Empty where DL4J would refuse them. */
@@ -48,7 +59,7 @@ public final class Sliding {
         .flatMap(
             down ->
                 axis(1, shape.length > 3 ? (int) shape[3] : 1)
-                    .map(across -> new Window(down, across, mode == ConvolutionMode.Same)));
+                    .map(across -> new Window(down, across, mode == Mode.SAME)));
   }
 
   /** The window whose outputs are these images, for a transposed map. */
@@ -57,7 +68,7 @@ public final class Sliding {
     for (int i = 0; i < shape.length - 2; i++) {
       long size = shape[i + 2];
       larger[i + 2] =
-          mode == ConvolutionMode.Same
+          mode == Mode.SAME
               ? size * stride[i]
               : (size - 1) * stride[i] + (kernel[i] - 1L) * dilation[i] + 1 - 2L * padding[i];
     }
@@ -68,14 +79,12 @@ public final class Sliding {
     int span = (kernel[i] - 1) * dilation[i] + 1;
     int before = padding[i];
     int output;
-    if (mode == ConvolutionMode.Same) {
+    if (mode == Mode.SAME) {
       output = (input + stride[i] - 1) / stride[i];
       before = ((output - 1) * stride[i] + span - input) / 2;
     } else {
       int room = input + 2 * before - span;
-      boolean fits =
-          mode == ConvolutionMode.Truncate
-              || (mode == ConvolutionMode.Strict && room % stride[i] == 0);
+      boolean fits = mode == Mode.TRUNCATE || (mode == Mode.STRICT && room % stride[i] == 0);
       output = room >= 0 && fits ? room / stride[i] + 1 : 0;
     }
     boolean usable = input > 0 && output > 0 && before >= 0;

@@ -51,7 +51,7 @@ final class ConvolutionPlans {
         conf.getStride(),
         conf.getPadding(),
         conf.getDilation(),
-        conf.getConvolutionMode());
+        Plan.modeOf(conf.getConvolutionMode()));
   }
 
   private static Step convolve(Plan plan, Layer layer, ConvolutionLayer conf) {
@@ -109,7 +109,7 @@ final class ConvolutionPlans {
               conf.getStride(),
               new int[] {0},
               conf.getDilation(),
-              ConvolutionMode.Truncate);
+              Sliding.Mode.TRUNCATE);
     }
     // Whatever shape its weights have, DL4J reads them by tap, channel and filter.
     FilterLayout layout =

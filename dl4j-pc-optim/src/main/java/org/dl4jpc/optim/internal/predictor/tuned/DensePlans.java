@@ -1,5 +1,10 @@
 package org.dl4jpc.optim.internal.predictor.tuned;
 
+import static org.deeplearning4j.nn.params.BatchNormalizationParamInitializer.BETA;
+import static org.deeplearning4j.nn.params.BatchNormalizationParamInitializer.GAMMA;
+import static org.deeplearning4j.nn.params.BatchNormalizationParamInitializer.GLOBAL_LOG_STD;
+import static org.deeplearning4j.nn.params.BatchNormalizationParamInitializer.GLOBAL_MEAN;
+import static org.deeplearning4j.nn.params.BatchNormalizationParamInitializer.GLOBAL_VAR;
 import static org.deeplearning4j.nn.params.DefaultParamInitializer.BIAS_KEY;
 import static org.deeplearning4j.nn.params.DefaultParamInitializer.GAIN_KEY;
 import static org.deeplearning4j.nn.params.DefaultParamInitializer.WEIGHT_KEY;
@@ -78,7 +83,14 @@ final class DensePlans {
     boolean last = conf.getCnn2DFormat() == CNN2DFormat.NHWC;
     return plan.onlyIf((shape, pass) -> shape.length == 2 || shape.length == 4)
         .channelsFirst(last)
-        .then(new BatchNorm(conf, key -> Plan.vector(layer, key), plan.kernels))
+        .then(
+            new BatchNorm(
+                new BatchNorm.Settings(conf.getEps(), conf.getDecay(), conf.isUseLogStd()),
+                Plan.vector(layer, GAMMA),
+                Plan.vector(layer, BETA),
+                Plan.vector(layer, GLOBAL_MEAN),
+                Plan.vector(layer, conf.isUseLogStd() ? GLOBAL_LOG_STD : GLOBAL_VAR),
+                plan.kernels))
         .channelsBack(last)
         .gradientOf(layer, Layers.gradientViews(layer).keySet().toArray(String[]::new))
         .ordered((input, result) -> input.rank() == 2 ? 'c' : input.order());

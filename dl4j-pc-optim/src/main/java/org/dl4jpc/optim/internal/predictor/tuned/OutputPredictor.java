@@ -3,9 +3,9 @@ package org.dl4jpc.optim.internal.predictor.tuned;
 import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
+import java.util.List;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
-import org.deeplearning4j.nn.gradient.Gradient;
 import org.dl4jpc.layers.internal.gaussian.SelfPredictionRuntime;
 import org.dl4jpc.optim.internal.kernel.Indices;
 import org.dl4jpc.optim.internal.kernel.Kernels;
@@ -13,6 +13,7 @@ import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Layers;
 import org.dl4jpc.optim.internal.predictor.LossPredictor;
+import org.dl4jpc.optim.internal.predictor.ParameterGradient;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
@@ -30,7 +31,7 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
   private final Layer layer;
   private final Target target;
   private final Loss function;
-  private final Gradient gradient;
+  private final List<ParameterGradient> gradient;
   private final Chain chain;
 
   /** DL4J scores a series output without its dropout. */
@@ -186,7 +187,7 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
   }
 
   @Override
-  public Gradient gradient() {
+  public List<ParameterGradient> gradient() {
     return gradient;
   }
 

@@ -3,17 +3,18 @@ package org.dl4jpc.optim.internal.predictor.tuned;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
 import org.deeplearning4j.nn.api.Layer;
+import org.deeplearning4j.nn.conf.ConvolutionMode;
 import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
-import org.deeplearning4j.nn.gradient.DefaultGradient;
-import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.params.DefaultParamInitializer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.ParameterGradient;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.step.Bias;
 import org.dl4jpc.optim.internal.predictor.step.Chain;
@@ -23,6 +24,7 @@ import org.dl4jpc.optim.internal.predictor.step.Masks;
 import org.dl4jpc.optim.internal.predictor.step.Nonlinearity;
 import org.dl4jpc.optim.internal.predictor.step.Rearrange;
 import org.dl4jpc.optim.internal.predictor.step.Reshape;
+import org.dl4jpc.optim.internal.predictor.step.Sliding;
 import org.dl4jpc.optim.internal.predictor.step.Softmax;
 import org.dl4jpc.optim.internal.predictor.step.Spares;
 import org.dl4jpc.optim.internal.predictor.step.Step;
@@ -45,7 +47,7 @@ final class Plan {
   final Spares spares;
   final Kernels kernels;
   final List<Step> steps = new ArrayList<>();
-  final Gradient gradient = new DefaultGradient();
+  final List<ParameterGradient> gradient = new ArrayList<>();
 
   Order order = (input, result) -> 'c';
 
@@ -156,7 +158,7 @@ final class Plan {
     for (String key : keys) {
       INDArray view = views.get(key);
       if (view != null) {
-        gradient.setGradientFor(key, view, convolution && view.rank() > 2 ? 'c' : null);
+        gradient.add(new ParameterGradient(key, view, convolution && view.rank() > 2 ? 'c' : null));
       }
     }
     return this;
@@ -171,6 +173,10 @@ final class Plan {
 
   static Weights vector(Layer layer, String key) {
     return matrix(layer, key, layer.getParam(key).length());
+  }
+
+  static Sliding.Mode modeOf(ConvolutionMode mode) {
+    return Sliding.Mode.valueOf(mode.name().toUpperCase(Locale.ROOT));
   }
 
   Chain chain() {

@@ -2,9 +2,10 @@ package org.dl4jpc.optim.internal.predictor.tuned;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.List;
 import java.util.function.UnaryOperator;
-import org.deeplearning4j.nn.gradient.Gradient;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.predictor.ParameterGradient;
 import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.dl4jpc.optim.internal.predictor.step.Chain;
@@ -60,7 +61,7 @@ final class PlanPredictor implements TunedPredictor {
   }
 
   @Override
-  public Gradient gradient() {
+  public List<ParameterGradient> gradient() {
     return plan.gradient;
   }
 }

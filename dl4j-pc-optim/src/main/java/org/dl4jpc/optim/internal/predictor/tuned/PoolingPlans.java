@@ -87,7 +87,7 @@ final class PoolingPlans {
         conf.getStride(),
         conf.getPadding(),
         conf.getDilation(),
-        conf.getConvolutionMode());
+        Plan.modeOf(conf.getConvolutionMode()));
   }
 
   private static @Nullable Plan pooling(Plan plan, SubsamplingLayer conf, Sliding sliding) {

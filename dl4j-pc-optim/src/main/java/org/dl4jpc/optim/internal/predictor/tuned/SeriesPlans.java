@@ -5,10 +5,10 @@ import static org.deeplearning4j.nn.params.DefaultParamInitializer.WEIGHT_KEY;
 import static org.dl4jpc.optim.internal.predictor.step.InputDropout.Manner.USUAL;
 
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.layers.RecurrentLayer;
-import org.deeplearning4j.nn.conf.graph.ElementWiseVertex;
 import org.deeplearning4j.nn.conf.layers.BaseRecurrentLayer;
 import org.deeplearning4j.nn.conf.layers.GravesLSTM;
 import org.deeplearning4j.nn.conf.layers.LSTM;
@@ -20,6 +20,7 @@ import org.deeplearning4j.nn.params.BidirectionalParamInitializer;
 import org.deeplearning4j.nn.params.LSTMParamInitializer;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.predictor.Layers;
+import org.dl4jpc.optim.internal.predictor.ParameterGradient;
 import org.dl4jpc.optim.internal.predictor.TimeLink;
 import org.dl4jpc.optim.internal.predictor.step.Attention;
 import org.dl4jpc.optim.internal.predictor.step.Cell;
@@ -38,6 +39,7 @@ import org.dl4jpc.optim.internal.predictor.step.SimpleCell;
 import org.dl4jpc.optim.internal.predictor.step.Weights;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.IActivation;
+import org.nd4j.linalg.api.ndarray.INDArray;
 
 /** The plans of the recurrent layers and of attention. */
 final class SeriesPlans {
@@ -46,6 +48,23 @@ final class SeriesPlans {
   @SuppressWarnings("deprecation") // GravesLSTM, which many models still have.
   private static final List<Class<? extends BaseRecurrentLayer>> CELLS =
       List.of(LSTM.class, GravesLSTM.class, SimpleRnn.class);
+
+  private record LayerState(RecurrentLayer layer) implements Recurrence.State {
+    @Override
+    public @Nullable INDArray mask() {
+      return layer.getMaskArray();
+    }
+
+    @Override
+    public Map<String, INDArray> load() {
+      return layer.rnnGetTBPTTState();
+    }
+
+    @Override
+    public void store(Map<String, INDArray> state) {
+      layer.rnnSetTBPTTState(state);
+    }
+  }
 
   private SeriesPlans() {}
 
@@ -104,7 +123,7 @@ final class SeriesPlans {
         .channelsFirst(last)
         .then(
             new Recurrence(
-                (RecurrentLayer) layer,
+                new LayerState((RecurrentLayer) layer),
                 cell,
                 passage,
                 input,
@@ -148,26 +167,24 @@ final class SeriesPlans {
     boolean last = Layers.hasFeaturesLast(layer);
     backward.steps.add(0, Rearrange.reversing(last ? 1 : 2, plan.kernels));
     backward.then(Rearrange.reversing(last ? 1 : 2, plan.kernels));
-    forward
-        .gradient
-        .gradientForVariable()
-        .forEach(
-            (key, view) ->
-                plan.gradient.setGradientFor(
-                    BidirectionalParamInitializer.FORWARD_PREFIX + key, view));
-    backward
-        .gradient
-        .gradientForVariable()
-        .forEach(
-            (key, view) ->
-                plan.gradient.setGradientFor(
-                    BidirectionalParamInitializer.BACKWARD_PREFIX + key, view));
+    forward.gradient.forEach(
+        each ->
+            plan.gradient.add(
+                new ParameterGradient(
+                    BidirectionalParamInitializer.FORWARD_PREFIX + each.key(), each.view(), null)));
+    backward.gradient.forEach(
+        each ->
+            plan.gradient.add(
+                new ParameterGradient(
+                    BidirectionalParamInitializer.BACKWARD_PREFIX + each.key(),
+                    each.view(),
+                    null)));
     Join join =
         switch (conf.getMode()) {
           case CONCAT -> new Concatenation(last ? 2 : 1, plan.kernels);
-          case ADD -> new ElementWise(ElementWiseVertex.Op.Add, plan.kernels);
-          case AVERAGE -> new ElementWise(ElementWiseVertex.Op.Average, plan.kernels);
-          case MUL -> new ElementWise(ElementWiseVertex.Op.Product, plan.kernels);
+          case ADD -> new ElementWise(ElementWise.Operation.ADD, plan.kernels);
+          case AVERAGE -> new ElementWise(ElementWise.Operation.AVERAGE, plan.kernels);
+          case MUL -> new ElementWise(ElementWise.Operation.PRODUCT, plan.kernels);
         };
     return plan.ofRank(3)
         .onlyIf((shape, pass) -> !pass.storedState())

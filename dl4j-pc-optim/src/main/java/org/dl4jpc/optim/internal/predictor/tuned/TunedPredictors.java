@@ -1,6 +1,7 @@
 package org.dl4jpc.optim.internal.predictor.tuned;
 
 import java.util.Arrays;
+import java.util.Locale;
 import java.util.function.Supplier;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.layers.RecurrentLayer;
@@ -131,7 +132,10 @@ public final class TunedPredictors {
             : null;
     if (type == ElementWiseVertex.class) {
       return new JoinPredictor(
-          new ElementWise(((ElementWiseVertex) conf).getOp(), spares.kernels()));
+          new ElementWise(
+              ElementWise.Operation.valueOf(
+                  ((ElementWiseVertex) conf).getOp().name().toUpperCase(Locale.ROOT)),
+              spares.kernels()));
     }
     if (type == MergeVertex.class) {
       return new JoinPredictor(

@@ -42,6 +42,7 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.SelfPredictionLayer;
 import org.dl4jpc.optim.internal.graph.KernelChoice;
+import org.dl4jpc.optim.internal.graph.LayerComponent;
 import org.dl4jpc.optim.internal.graph.ModelReader;
 import org.dl4jpc.optim.internal.graph.Models;
 import org.dl4jpc.optim.internal.graph.Part;
@@ -70,6 +71,8 @@ import org.nd4j.linalg.ops.transforms.Transforms;
 /** Holds each tuned predictor, on both kinds of kernel, against the general one. */
 class PredictorContractTest {
   private static final int EXAMPLES = 4;
+  private static final Workspaces WORKSPACES =
+      new Workspaces(() -> WorkspaceMode.ENABLED, new HashMap<>());
 
   /** What a predictor gave, and the form that it gave it in. */
   private record Results(Map<String, INDArray> values, List<String> form) {}
@@ -121,7 +124,7 @@ class PredictorContractTest {
                               .allowDisconnected(true));
                   graph.setInputs(noise(1, EXAMPLES, 3, 5), noise(2, EXAMPLES, 3, 5));
                   compare(
-                      ModelReader.read(graph, kernels).get(2),
+                      ModelReader.read(graph, kernels, WORKSPACES).get(2),
                       new long[] {EXAMPLES, 3, 5},
                       kernels);
                 }));
@@ -157,7 +160,7 @@ class PredictorContractTest {
         layer instanceof EmbeddingLayer
             ? new long[] {EXAMPLES, 1}
             : ArrayUtils.insert(0, shapeOf(subject.input()), EXAMPLES);
-    for (Part part : ModelReader.read(network, kernels)) {
+    for (Part part : ModelReader.read(network, kernels, WORKSPACES)) {
       if (part.kind() != Part.Kind.INPUT && (part.kind() != Part.Kind.OUTPUT || ends)) {
         shape = compare(part, shape, kernels);
       }
@@ -178,22 +181,25 @@ class PredictorContractTest {
   /** Returns the shape of the prediction. */
   @CanIgnoreReturnValue
   private static long[] compare(Part part, long[] shape, Kernels kernels) {
-    assertThat(part.predictors().tuned()).as("the tuned predictor of %s", part.type()).isNotNull();
+    assertThat(part.predictors().tuned())
+        .as("the tuned predictor of %s", part.component().type())
+        .isNotNull();
     Results expected = run(part, part.predictors().general(), shape, kernels);
     Results actual = run(part, part.predictors().tuned(), shape, kernels);
 
     assertClose(actual.values(), expected.values(), toleranceFor(part, kernels));
-    assertThat(actual.form()).as(part.type()).isEqualTo(expected.form());
+    assertThat(actual.form()).as(part.component().type()).isEqualTo(expected.form());
     return expected.values().containsKey("prediction")
         ? expected.values().get("prediction").shape()
         : shape;
   }
 
   private static INDArray labelsFor(Part output, long[] shape) {
-    var conf = (FeedForwardLayer) output.layer().conf().getLayer();
+    var conf = (FeedForwardLayer) LayerComponent.layerOf(output).conf().getLayer();
     long[] labels = shape.clone();
-    if (output.layer().numParams() > 0) {
-      labels[Layers.hasFeaturesLast(output.layer()) ? shape.length - 1 : 1] = conf.getNOut();
+    if (LayerComponent.layerOf(output).numParams() > 0) {
+      labels[Layers.hasFeaturesLast(LayerComponent.layerOf(output)) ? shape.length - 1 : 1] =
+          conf.getNOut();
     }
     return Layers.lossOf(conf) instanceof LossSparseMCXENT
         ? shares(9, labels).argMax(1).reshape(-1, 1)
@@ -202,21 +208,23 @@ class PredictorContractTest {
 
   /** Predicts, moves the inputs, predicts again, and sends two errors back. */
   private static Results run(Part part, Predictor predictor, long[] shape, Kernels kernels) {
-    Workspaces workspaces = new Workspaces(WorkspaceMode.ENABLED, new HashMap<>());
+
     Tensor[] inputs = part.inputs().stream().map(input -> kernels.tensor()).toArray(Tensor[]::new);
     Tensor[] inputErrors =
         part.inputs().stream().map(input -> kernels.tensor()).toArray(Tensor[]::new);
     Tensor prediction = kernels.tensor();
     Tensor error = kernels.tensor();
-    boolean indices = part.is(EmbeddingLayer.class) || part.is(EmbeddingSequenceLayer.class);
+    boolean indices =
+        LayerComponent.is(part, EmbeddingLayer.class)
+            || LayerComponent.is(part, EmbeddingSequenceLayer.class);
     if (part.target() != null) {
       part.target().set(labelsFor(part, shape).castTo(kernels.type()));
     }
-    return workspaces.duringMinibatch(
+    return WORKSPACES.duringMinibatch(
         () -> {
           Results results = new Results(new TreeMap<>(), new ArrayList<>());
           Nd4j.getRandom().setSeed(3);
-          predictor.begin(new Pass(EXAMPLES, true, false, true, workspaces));
+          predictor.begin(Pass.ofTraining(EXAMPLES, false, true));
           for (int round = 0; round < 2; round++) {
             for (int i = 0; i < inputs.length; i++) {
               INDArray values = noise(10L * round + i, shape);
@@ -226,7 +234,7 @@ class PredictorContractTest {
                     round > 0
                         || !(predictor instanceof TunedPredictor tuned)
                         || tuned.accepts(inputs))
-                .as("%s accepts", part.type())
+                .as("%s accepts", part.component().type())
                 .isTrue();
             predictor.predict(inputs, prediction);
           }
@@ -238,7 +246,7 @@ class PredictorContractTest {
             results.values().put("prediction", kernels.toArray(prediction));
             results.form().add(Arrays.toString(prediction.shape()) + prediction.order());
           }
-          if (part.layer() instanceof org.deeplearning4j.nn.layers.FrozenLayer) {
+          if (LayerComponent.layerOf(part) instanceof org.deeplearning4j.nn.layers.FrozenLayer) {
             return results;
           }
           for (int round = 0; round < 2; round++) {
@@ -261,16 +269,12 @@ class PredictorContractTest {
             }
             predictor
                 .gradient()
-                .gradientForVariable()
                 .forEach(
-                    (key, view) -> {
-                      results.values().put(key + " " + way, view.dup());
+                    each -> {
+                      results.values().put(each.key() + " " + way, each.view().dup());
                       results
                           .form()
-                          .add(
-                              key
-                                  + Arrays.toString(view.shape())
-                                  + predictor.gradient().flatteningOrderForVariable(key));
+                          .add(each.key() + Arrays.toString(each.view().shape()) + each.order());
                     });
             kernels.load(noise(40, error.shape()), error);
           }
@@ -281,7 +285,8 @@ class PredictorContractTest {
   /** Under a mask, DL4J takes the last time step through floats. */
   private static double toleranceFor(Part part, Kernels kernels) {
     boolean throughFloats =
-        part.layer() instanceof LastTimeStepLayer last && last.getMaskArray() != null;
+        LayerComponent.layerOf(part) instanceof LastTimeStepLayer last
+            && last.getMaskArray() != null;
     return kernels.type() == DataType.FLOAT ? 5e-5 : throughFloats ? 1e-7 : 1e-11;
   }
 }
