@@ -110,7 +110,11 @@ final class Trial {
               on(
                   way,
                   rule(Rule.STRICT).build(),
-                  (Model model) -> new EnergySlopes(model, batch.data()).mismatches()))
+                  (Model model) -> {
+                    // A bias of zero would put a padded pixel on its activation's kink.
+                    model.params().addi(noise(1, model.params().shape()).muli(0.02));
+                    return new EnergySlopes(model, batch.data()).mismatches();
+                  }))
           .as("the energy's slopes under %s (%s)", way, batch.description())
           .isEmpty();
     }

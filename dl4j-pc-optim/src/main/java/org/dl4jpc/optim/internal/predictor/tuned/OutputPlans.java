@@ -32,8 +32,6 @@ import org.jspecify.annotations.Nullable;
 import org.nd4j.common.util.ArrayUtil;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.activations.impl.ActivationIdentity;
-import org.nd4j.linalg.activations.impl.ActivationMish;
-import org.nd4j.linalg.activations.impl.ActivationSoftPlus;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.lossfunctions.impl.LossMCXENT;
 
@@ -113,10 +111,10 @@ final class OutputPlans {
     plan.then(new Dense(Plan.matrix(layer, WEIGHT_KEY, conf.getNOut()), plan.kernels))
         .activation(layer, new ActivationIdentity())
         .gradientOf(layer, WEIGHT_KEY, BIAS_KEY, Gaussian.KEY);
-    // DL4J masks the logits too, which matters where ND4J's activation can overflow.
+    // DL4J masks the logits too, so that junk there cannot overflow. Softmax cross-entropy never
+    // does.
     return !(layer instanceof PcAware)
-            && (conf.getActivationFn() instanceof ActivationSoftPlus
-                || conf.getActivationFn() instanceof ActivationMish)
+            && !(Softmax.is(conf.getActivationFn()) && Layers.lossOf(conf) instanceof LossMCXENT)
         ? plan.masked(
             layer,
             (mask, shape) ->
