@@ -7,7 +7,7 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
 import org.dl4jpc.optim.Solver;
-import org.dl4jpc.optim.internal.graph.KernelChoice;
+import org.dl4jpc.optim.internal.kernel.check.KernelChoice;
 import org.nd4j.linalg.dataset.DataSet;
 
 /** What is timed: a step of each trainer, or {@code output}. */

@@ -9,12 +9,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.SplittableRandom;
 import org.deeplearning4j.nn.api.Model;
+import org.dl4jpc.optim.internal.dl4j.ClosedArrays;
+import org.dl4jpc.optim.internal.dl4j.query.ClampedRun;
+import org.dl4jpc.optim.internal.dl4j.query.InferenceQuery;
+import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
 import org.dl4jpc.optim.internal.graph.Circuit;
-import org.dl4jpc.optim.internal.guard.Liveness;
 import org.dl4jpc.optim.internal.inference.Relaxation;
-import org.dl4jpc.optim.internal.network.PcNetwork;
-import org.dl4jpc.optim.internal.query.ClampedRun;
-import org.dl4jpc.optim.internal.query.Question;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
@@ -75,7 +75,7 @@ public final class Inference {
   /** Holds all of a node at the given values. */
   @CanIgnoreReturnValue
   public Inference clamp(String name, INDArray values) {
-    run.question().clamp(name, new Question.Held(finiteCopy(name, values), null));
+    run.question().clamp(name, new InferenceQuery.Held(finiteCopy(name, values), null));
     return this;
   }
 
@@ -105,7 +105,7 @@ public final class Inference {
     run.question()
         .clamp(
             name,
-            new Question.Held(
+            new InferenceQuery.Held(
                 finiteArray(name, kept, values.shape()), finiteArray(name, ones, values.shape())));
     return this;
   }
@@ -194,7 +194,7 @@ public final class Inference {
 
   /** A copy, with the last axis fastest. */
   private static double[] numbersOf(String name, INDArray values) {
-    Liveness.checkArray("The values for \"" + name + "\"", values);
+    ClosedArrays.checkArray("The values for \"" + name + "\"", values);
     if (values.isEmpty() || values.length() == 0) {
       return new double[0];
     }

@@ -10,8 +10,8 @@ import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.optimize.api.BaseTrainingListener;
 import org.deeplearning4j.optimize.listeners.CheckpointListener;
 import org.deeplearning4j.optimize.solvers.BaseOptimizer;
-import org.dl4jpc.optim.internal.graph.Models;
-import org.dl4jpc.optim.internal.network.CheckpointRelay;
+import org.dl4jpc.optim.internal.dl4j.Models;
+import org.dl4jpc.optim.internal.dl4j.file.CheckpointRelay;
 
 /**
  * Makes DL4J's {@link CheckpointListener} write files that {@link PcModelSerializer} resumes

@@ -9,7 +9,7 @@ import java.util.Optional;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
-import org.dl4jpc.optim.internal.guard.ModelZip;
+import org.dl4jpc.optim.internal.dl4j.file.ModelZip;
 import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.nd4j.linalg.dataset.api.preprocessor.DataNormalization;
 

@@ -6,10 +6,10 @@ import java.util.Optional;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
-import org.dl4jpc.optim.internal.network.Handover;
-import org.dl4jpc.optim.internal.network.PcNetwork;
-import org.dl4jpc.optim.internal.query.BackpropComparison;
-import org.dl4jpc.optim.internal.query.Summary;
+import org.dl4jpc.optim.internal.dl4j.query.BackpropComparison;
+import org.dl4jpc.optim.internal.dl4j.query.Summary;
+import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
+import org.dl4jpc.optim.internal.dl4j.training.SharedState;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.dl4jpc.optim.report.LayerAgreement;
 import org.nd4j.linalg.dataset.api.MultiDataSet;
@@ -36,7 +36,7 @@ public final class PcNetworks {
   @CheckReturnValue
   public static MultiLayerNetwork unwrap(MultiLayerNetwork network) {
     MultiLayerNetwork stock = new MultiLayerNetwork(network.getLayerWiseConfigurations());
-    Handover.share(network, stock);
+    SharedState.share(network, stock);
     return stock;
   }
 
@@ -44,7 +44,7 @@ public final class PcNetworks {
   @CheckReturnValue
   public static ComputationGraph unwrap(ComputationGraph network) {
     ComputationGraph stock = new ComputationGraph(network.getConfiguration());
-    Handover.share(network, stock);
+    SharedState.share(network, stock);
     return stock;
   }
 

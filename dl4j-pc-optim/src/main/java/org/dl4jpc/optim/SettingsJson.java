@@ -17,7 +17,7 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.StringUtils;
 import org.dl4jpc.optim.Rule.Setting;
-import org.dl4jpc.optim.internal.guard.JsonDepth;
+import org.dl4jpc.optim.internal.support.JsonDepth;
 import org.nd4j.shade.jackson.core.JsonLocation;
 import org.nd4j.shade.jackson.core.JsonParser;
 import org.nd4j.shade.jackson.core.JsonProcessingException;

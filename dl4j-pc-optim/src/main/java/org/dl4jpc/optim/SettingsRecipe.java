@@ -6,6 +6,7 @@ import java.util.Optional;
 import java.util.Set;
 import org.deeplearning4j.nn.api.Model;
 import org.dl4jpc.optim.Rule.Setting;
+import org.dl4jpc.optim.internal.dl4j.training.RuleFactory;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.NodeChoice;
 import org.dl4jpc.optim.internal.inference.AdamSolver;
@@ -23,10 +24,9 @@ import org.dl4jpc.optim.internal.inference.Strict;
 import org.dl4jpc.optim.internal.inference.ValueSolver;
 import org.dl4jpc.optim.internal.inference.Wave;
 import org.dl4jpc.optim.internal.inference.ZeroDivergence;
-import org.dl4jpc.optim.internal.network.Recipe;
 
 /** Hands the settings to the class of their rule, which has its own defaults and refusals. */
-record SettingsRecipe(SettingValues settings) implements Recipe {
+record SettingsRecipe(SettingValues settings) implements RuleFactory {
   @Override
   public Relaxation relaxation(Circuit circuit) {
     Choices choices = choices(circuit);

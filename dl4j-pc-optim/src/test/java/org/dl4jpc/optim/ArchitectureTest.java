@@ -24,20 +24,32 @@ class ArchitectureTest {
   private static final List<String> FLOORS =
       Stream.of(
               "",
-              ".internal.query",
               ".internal.network",
+              ".internal.dl4j.query",
+              ".internal.dl4j.training",
+              ".internal.dl4j.file",
+              ".internal.dl4j.model",
+              ".internal.dl4j.tuned",
+              ".internal.dl4j.general",
+              ".internal.dl4j",
               ".internal.guard",
               ".internal.inference",
               ".internal.graph",
-              ".internal.predictor.tuned",
-              ".internal.predictor.loss",
-              ".internal.predictor.step",
-              ".internal.predictor.general",
               ".internal.predictor",
+              ".internal.op.loss",
+              ".internal.op.attention",
+              ".internal.op.recurrent",
+              ".internal.op.normalisation",
+              ".internal.op.convolution",
+              ".internal.op.shape",
+              ".internal.op.dense",
+              ".internal.op.elementwise",
+              ".internal.op",
               ".internal.kernel.check",
               ".internal.kernel.cpu",
               ".internal.kernel.portable",
               ".internal.kernel",
+              ".internal.support",
               ".report")
           .map(floor -> "org.dl4jpc.optim" + floor)
           .toList();
@@ -65,7 +77,7 @@ class ArchitectureTest {
   void tunedPredictorsStandWithoutTheGeneralOnes() {
     ArchRuleDefinition.noClasses()
         .that()
-        .resideInAnyPackage("..tuned", "..loss", "..step")
+        .resideInAnyPackage("..tuned", "..op..")
         .should()
         .dependOnClassesThat()
         .resideInAPackage("..general")

@@ -12,7 +12,7 @@ import static org.dl4jpc.optim.testing.Nets.lstm;
 
 import java.util.List;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
-import org.dl4jpc.optim.internal.network.PcNetwork;
+import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
 import org.dl4jpc.optim.testing.Executioners;
 import org.dl4jpc.optim.testing.Launches;
 import org.dl4jpc.optim.testing.cuda.OnSimulatedCuda;

@@ -18,7 +18,7 @@ import org.deeplearning4j.exception.DL4JException;
 import org.deeplearning4j.nn.api.Model;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
-import org.dl4jpc.optim.internal.guard.Warnings;
+import org.dl4jpc.optim.internal.support.Warnings;
 import org.dl4jpc.optim.testing.EnergySlopes;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;

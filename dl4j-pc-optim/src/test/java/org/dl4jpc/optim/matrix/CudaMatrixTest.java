@@ -12,7 +12,7 @@ import org.deeplearning4j.nn.api.Model;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
 import org.dl4jpc.optim.Solver;
-import org.dl4jpc.optim.internal.network.Handover;
+import org.dl4jpc.optim.internal.dl4j.training.SharedState;
 import org.dl4jpc.optim.testing.cuda.OnSimulatedCuda;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -32,11 +32,11 @@ class CudaMatrixTest {
   void everyRuleTrainsIt(Case row) {
     List<MultiDataSet> batch = List.of(inFloats(row.data().apply(1)));
     Model untrained = model(row);
-    Model stock = Handover.scratchCopy(untrained);
+    Model stock = SharedState.scratchCopy(untrained);
     INDArray expected = train(stock, batch);
 
     for (PcOptimizer optimizer : optimizers(row)) {
-      Model wrapped = optimizer.wrapModel(Handover.scratchCopy(untrained));
+      Model wrapped = optimizer.wrapModel(SharedState.scratchCopy(untrained));
       INDArray update = train(wrapped, batch);
 
       if (optimizer.rule() == Rule.FIXED_PREDICTION || optimizer.rule() == Rule.Z_IL) {

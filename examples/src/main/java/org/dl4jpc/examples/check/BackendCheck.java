@@ -9,9 +9,9 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.apache.commons.lang3.exception.ExceptionUtils;
-import org.dl4jpc.optim.internal.graph.KernelChoice;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.check.KernelCheck;
+import org.dl4jpc.optim.internal.kernel.check.KernelChoice;
 import org.nd4j.linalg.api.buffer.DataType;
 
 /** Tries every kernel, a model of each tuned kind, and each rule, and prints a line for each. */

@@ -14,7 +14,7 @@ import org.deeplearning4j.util.ModelSerializer;
 import org.dl4jpc.examples.data.Text;
 import org.dl4jpc.optim.PcModelSerializer;
 import org.dl4jpc.optim.PcOptimizer;
-import org.dl4jpc.optim.internal.guard.ModelZip;
+import org.dl4jpc.optim.internal.dl4j.file.ModelZip;
 import org.nd4j.linalg.factory.Nd4j;
 
 /** A user's own model: a saved DL4J model, a PC checkpoint, or a configuration in JSON or YAML. */

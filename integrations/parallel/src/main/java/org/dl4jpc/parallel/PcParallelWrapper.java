@@ -8,7 +8,7 @@ import org.deeplearning4j.parallelism.factory.SymmetricTrainerContext;
 import org.dl4jpc.optim.PcNetworks;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
-import org.dl4jpc.optim.internal.query.Replicas;
+import org.dl4jpc.optim.internal.dl4j.query.Replicas;
 
 /**
  * Makes DL4J's {@link ParallelWrapper}, which rebuilds its replicas as stock networks, train by PC.

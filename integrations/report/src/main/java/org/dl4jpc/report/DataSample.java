@@ -12,12 +12,12 @@ import org.deeplearning4j.nn.conf.layers.EmbeddingSequenceLayer;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
 import org.deeplearning4j.util.TimeSeriesUtils;
-import org.dl4jpc.optim.internal.graph.LayerComponent;
-import org.dl4jpc.optim.internal.graph.Models;
+import org.dl4jpc.optim.internal.dl4j.Layers;
+import org.dl4jpc.optim.internal.dl4j.Models;
+import org.dl4jpc.optim.internal.dl4j.model.LayerComponent;
+import org.dl4jpc.optim.internal.dl4j.training.CurrentMinibatch;
+import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
 import org.dl4jpc.optim.internal.graph.Part;
-import org.dl4jpc.optim.internal.network.PcNetwork;
-import org.dl4jpc.optim.internal.network.PresentMinibatch;
-import org.dl4jpc.optim.internal.predictor.Layers;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.impl.ActivationIdentity;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -53,7 +53,7 @@ final class DataSample {
   }
 
   private Taken take(PcNetwork network) {
-    MultiDataSet data = PresentMinibatch.of(network);
+    MultiDataSet data = CurrentMinibatch.of(network);
     List<Layer> layers = Models.layers(network);
     boolean indices =
         layers.stream()

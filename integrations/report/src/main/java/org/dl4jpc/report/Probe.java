@@ -8,13 +8,13 @@ import java.util.Optional;
 import java.util.function.ToDoubleFunction;
 import org.deeplearning4j.nn.api.Model;
 import org.dl4jpc.optim.PcNetworks;
+import org.dl4jpc.optim.internal.dl4j.model.LayerComponent;
+import org.dl4jpc.optim.internal.dl4j.query.BackpropComparison;
+import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
 import org.dl4jpc.optim.internal.graph.Circuit;
-import org.dl4jpc.optim.internal.graph.LayerComponent;
 import org.dl4jpc.optim.internal.graph.Part;
-import org.dl4jpc.optim.internal.guard.SignalWatch;
-import org.dl4jpc.optim.internal.guard.Warnings;
-import org.dl4jpc.optim.internal.network.PcNetwork;
-import org.dl4jpc.optim.internal.query.BackpropComparison;
+import org.dl4jpc.optim.internal.guard.SignalMonitor;
+import org.dl4jpc.optim.internal.support.Warnings;
 import org.dl4jpc.optim.report.InferenceListener;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.dl4jpc.optim.report.LayerAgreement;
@@ -91,7 +91,7 @@ record Probe(
                 circuit.topology().isNode(place) ? Optional.of(nodes.next()) : Optional.empty(),
                 agreement,
                 agreement.isPresent()
-                    && agreement.get().sizeRatio() < SignalWatch.leastShare(part)));
+                    && agreement.get().sizeRatio() < SignalMonitor.leastShare(part)));
       }
     }
     return new Probe(iteration, steps.items(), layers, network.trainer().starvingRemedy());

@@ -19,11 +19,11 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.optimize.api.BaseTrainingListener;
 import org.deeplearning4j.optimize.api.TrainingListener;
 import org.dl4jpc.optim.PcNetworks;
-import org.dl4jpc.optim.internal.graph.Models;
-import org.dl4jpc.optim.internal.guard.Liveness;
-import org.dl4jpc.optim.internal.network.PcNetwork;
-import org.dl4jpc.optim.internal.network.PresentMinibatch;
-import org.dl4jpc.optim.internal.query.Summary;
+import org.dl4jpc.optim.internal.dl4j.ClosedArrays;
+import org.dl4jpc.optim.internal.dl4j.Models;
+import org.dl4jpc.optim.internal.dl4j.query.Summary;
+import org.dl4jpc.optim.internal.dl4j.training.CurrentMinibatch;
+import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
 import org.dl4jpc.report.internal.Page;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
@@ -155,7 +155,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
           if (model instanceof PcNetwork wrapped) {
             tryToProbe(
                 () -> {
-                  minibatch = PresentMinibatch.of(wrapped);
+                  minibatch = CurrentMinibatch.of(wrapped);
                   probe(wrapped, minibatch);
                 });
           } else {
@@ -216,7 +216,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
    */
   @Override
   public synchronized void close() throws IOException {
-    if (network != null && minibatch != null && !Liveness.isClosed(network)) {
+    if (network != null && minibatch != null && !ClosedArrays.isClosed(network)) {
       if (PcNetworks.lastReport(network).isEmpty()) {
         log.overrule(Verdict.FAILED);
       } else if (probedAt != iterations) {

@@ -11,7 +11,7 @@ import org.deeplearning4j.spark.impl.graph.SparkComputationGraph;
 import org.deeplearning4j.spark.impl.multilayer.SparkDl4jMultiLayer;
 import org.deeplearning4j.spark.impl.paramavg.ParameterAveragingTrainingMaster;
 import org.deeplearning4j.spark.impl.paramavg.ParameterAveragingTrainingWorker;
-import org.dl4jpc.optim.internal.query.Replicas;
+import org.dl4jpc.optim.internal.dl4j.query.Replicas;
 
 /**
  * DL4J's parameter averaging, whose workers train with the settings of the driver's wrapped

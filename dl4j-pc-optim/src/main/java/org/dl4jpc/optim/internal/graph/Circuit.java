@@ -14,8 +14,8 @@ import java.util.stream.Stream;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.op.Pass;
 import org.dl4jpc.optim.internal.predictor.LossPredictor;
-import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -335,7 +335,7 @@ public final class Circuit {
   }
 
   /** The checks for values that are not finite. */
-  public Faults faults() {
-    return new Faults(stages, topology.parts(), kernels);
+  public NonFiniteCheck faults() {
+    return new NonFiniteCheck(stages, kernels);
   }
 }

@@ -1,6 +1,5 @@
 package org.dl4jpc.optim.internal.graph;
 
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -9,7 +8,7 @@ import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
-/** The layer or op of a framework that a {@link Part} stands for. Each front end implements it. */
+/** The layer or op of a framework that a part stands for. Each front end implements it. */
 public interface Component {
   /** The class or the op that the user built it with. */
   String type();
@@ -36,13 +35,11 @@ public interface Component {
    */
   boolean scoreDisagreesWithGradient(INDArray labels);
 
-  /**
-   * The error to throw for an exception in its feed-forward pass, given its place among the parts.
-   */
-  RuntimeException explain(RuntimeException cause, List<Part> parts, int place, Tensor[] inputs);
+  /** The error to throw for an exception in its feed-forward pass. */
+  RuntimeException explain(RuntimeException cause, Tensor[] inputs);
 
   /**
    * The cause and remedy for NaN or infinity in its results, unless it is the size of the numbers.
    */
-  Optional<String> explainNonFinite(List<Part> parts, int place);
+  Optional<String> explainNonFinite();
 }

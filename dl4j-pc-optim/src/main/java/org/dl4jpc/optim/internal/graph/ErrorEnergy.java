@@ -10,7 +10,7 @@ import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.Tensor;
-import org.dl4jpc.optim.internal.predictor.QuadraticForm;
+import org.dl4jpc.optim.internal.op.QuadraticForm;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 

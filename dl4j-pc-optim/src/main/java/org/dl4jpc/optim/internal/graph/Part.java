@@ -3,9 +3,9 @@ package org.dl4jpc.optim.internal.graph;
 import java.util.List;
 import java.util.OptionalDouble;
 import org.dl4jpc.layers.internal.NodeEnergy;
+import org.dl4jpc.optim.internal.op.TimeLink;
 import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.Target;
-import org.dl4jpc.optim.internal.predictor.TimeLink;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -8,13 +8,13 @@ import java.util.Objects;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.TensorTooLargeException;
+import org.dl4jpc.optim.internal.op.Pass;
+import org.dl4jpc.optim.internal.op.TimeLink;
 import org.dl4jpc.optim.internal.predictor.GeneralLossPredictor;
 import org.dl4jpc.optim.internal.predictor.Mask;
-import org.dl4jpc.optim.internal.predictor.Pass;
 import org.dl4jpc.optim.internal.predictor.Predictor;
 import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.Target;
-import org.dl4jpc.optim.internal.predictor.TimeLink;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -23,7 +23,6 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 final class Stage {
   final Part part;
   final Tensor prediction;
-  private final List<Part> parts;
 
   /** Whether it has a gradient to write, if only for running statistics. */
   final boolean learns;
@@ -52,7 +51,7 @@ final class Stage {
     this.kernels = kernels;
     place = earlier.size();
     part = topology.parts().get(place);
-    parts = topology.parts();
+
     learns = part.has(Trait.WRITES_GRADIENT);
     prediction = kernels.tensor();
     noError = kernels.tensor();
@@ -173,7 +172,7 @@ final class Stage {
       } catch (TensorTooLargeException e) {
         throw e.at(part.name());
       } catch (RuntimeException e) {
-        throw part.component().explain(e, parts, place, inputValues());
+        throw part.component().explain(e, inputValues());
       }
       @Nullable Mask[] masks = Arrays.stream(inputs).map(input -> input.mask).toArray(Mask[]::new);
       mask =

@@ -6,8 +6,8 @@ import java.util.OptionalDouble;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Sum;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.op.TimeLink;
 import org.dl4jpc.optim.internal.predictor.Mask;
-import org.dl4jpc.optim.internal.predictor.TimeLink;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 

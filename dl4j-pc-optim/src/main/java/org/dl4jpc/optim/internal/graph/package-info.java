@@ -1,8 +1,6 @@
 /**
- * Either model type, read once as value nodes and the predictions between them.
- *
- * <p>{@link org.dl4jpc.optim.internal.graph.ModelReader} lists a model's parts, and a {@link
- * org.dl4jpc.optim.internal.graph.Circuit} runs them: predictions forward, errors back.
+ * A model as a circuit of parts and value nodes, which recomputes only what is out of date. It
+ * knows no framework.
  */
 @NullMarked
 package org.dl4jpc.optim.internal.graph;

@@ -50,7 +50,7 @@ public final class GuardedRun {
   }
 
   /** For training, where the weights may be what has diverged. */
-  public GuardedRun(Circuit circuit, Relaxation relaxation, WeightWatch weights) {
+  public GuardedRun(Circuit circuit, Relaxation relaxation, WeightMonitor weights) {
     this(circuit, relaxation, weights::remedy);
   }
 

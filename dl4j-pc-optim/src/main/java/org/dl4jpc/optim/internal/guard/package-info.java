@@ -1,6 +1,6 @@
 /**
- * What keeps a model whole: refusals at {@code wrap}, checks around a minibatch, and the means to
- * take one back.
+ * Checks each run of a rule for divergence and NaN, and warns of layers that get no signal or blow
+ * up.
  */
 @NullMarked
 package org.dl4jpc.optim.internal.guard;

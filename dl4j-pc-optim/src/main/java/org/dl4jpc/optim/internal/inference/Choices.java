@@ -4,6 +4,7 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.function.Supplier;
+import org.dl4jpc.optim.internal.support.Decimals;
 
 /**
  * What the user has chosen for a rule. What is empty is left to the rule.

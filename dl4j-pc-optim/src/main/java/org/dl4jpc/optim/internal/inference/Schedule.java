@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.inference;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.function.Supplier;
+import org.dl4jpc.optim.internal.support.Decimals;
 
 /**
  * How fast and how long a rule iterates.

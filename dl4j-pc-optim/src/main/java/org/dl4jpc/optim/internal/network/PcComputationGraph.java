@@ -16,7 +16,16 @@ import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.graph.vertex.GraphVertex;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
-import org.dl4jpc.optim.internal.guard.Admission;
+import org.dl4jpc.optim.internal.dl4j.PrivateFields;
+import org.dl4jpc.optim.internal.dl4j.training.FusingOptimizer;
+import org.dl4jpc.optim.internal.dl4j.training.GradientUse;
+import org.dl4jpc.optim.internal.dl4j.training.ModelValidator;
+import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
+import org.dl4jpc.optim.internal.dl4j.training.RuleFactory;
+import org.dl4jpc.optim.internal.dl4j.training.SharedLayerState;
+import org.dl4jpc.optim.internal.dl4j.training.SharedState;
+import org.dl4jpc.optim.internal.dl4j.training.Trainer;
+import org.dl4jpc.optim.internal.dl4j.training.TrainingBatch;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.buffer.DataBuffer;
@@ -31,24 +40,24 @@ import org.nd4j.linalg.dataset.api.iterator.MultiDataSetIterator;
 public final class PcComputationGraph extends ComputationGraph implements PcNetwork {
   private static final long serialVersionUID = 1L;
 
-  private final Recipe recipe;
+  private final RuleFactory recipe;
   private transient @Nullable Trainer trainer;
   private transient boolean scoring;
 
   /** Holds the trainer's automatic output variance through Java serialization. */
   private @Nullable Double savedVariance;
 
-  private PcComputationGraph(ComputationGraphConfiguration conf, Recipe recipe) {
+  private PcComputationGraph(ComputationGraphConfiguration conf, RuleFactory recipe) {
     super(conf);
     this.recipe = recipe;
   }
 
-  public static PcComputationGraph wrap(ComputationGraph original, Recipe recipe) {
-    Admission.checkInitialised(
+  public static PcComputationGraph wrap(ComputationGraph original, RuleFactory recipe) {
+    ModelValidator.checkInitialised(
         original, original.getVertices() != null, original instanceof PcNetwork);
     PcComputationGraph wrapped = new PcComputationGraph(original.getConfiguration(), recipe);
     wrapped.solver = FusingOptimizer.solverFor(wrapped);
-    Handover.share(original, wrapped);
+    SharedState.share(original, wrapped);
     wrapped.trainer().prepare();
     wrapped.trainer().carryOn(original);
     return wrapped;
@@ -56,20 +65,21 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
 
   @Override
   public void computeGradientAndScore(LayerWorkspaceMgr workspaces) {
-    computeGradientAndScore(Purpose.UPDATE);
+    computeGradientAndScore(GradientUse.UPDATE);
   }
 
   @Override
   public void computeGradientAndScore() {
-    computeGradientAndScore(Purpose.GRADIENT);
+    computeGradientAndScore(GradientUse.GRADIENT);
   }
 
-  private void computeGradientAndScore(Purpose purpose) {
+  private void computeGradientAndScore(GradientUse purpose) {
     synchronizeIterEpochCounts();
     setLayerMaskArrays(getInputMaskArrays(), getLabelMaskArrays());
     INDArray[] inputs = Objects.requireNonNullElse(getInputs(), new INDArray[getNumInputArrays()]);
     INDArray[] labels =
-        Objects.requireNonNullElse(Internals.labelsOf(this), new INDArray[getNumOutputArrays()]);
+        Objects.requireNonNullElse(
+            PrivateFields.labelsOf(this), new INDArray[getNumOutputArrays()]);
 
     Trainer.Result result =
         trainer()
@@ -225,7 +235,7 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
     trainer().close();
     super.close();
     // The parameters are a view of the original's, and DL4J frees no view.
-    DataBuffer shared = LayerHandover.allocationOf(params());
+    DataBuffer shared = SharedLayerState.allocationOf(params());
     if (shared.length() == params().length() && shared.closeable()) {
       shared.close();
     }
@@ -250,7 +260,7 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
 
   @Override
   public ComputationGraph convertDataType(DataType type) {
-    Admission.checkConversion(type);
+    ModelValidator.checkConversion(type);
     ComputationGraph converted = super.convertDataType(type);
     return converted instanceof PcNetwork ? converted : wrapCopy(converted);
   }
@@ -267,7 +277,7 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
   }
 
   @Override
-  public Recipe recipe() {
+  public RuleFactory recipe() {
     return recipe;
   }
 

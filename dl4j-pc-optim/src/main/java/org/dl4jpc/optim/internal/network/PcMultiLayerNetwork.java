@@ -16,7 +16,14 @@ import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
-import org.dl4jpc.optim.internal.guard.Admission;
+import org.dl4jpc.optim.internal.dl4j.training.FusingOptimizer;
+import org.dl4jpc.optim.internal.dl4j.training.GradientUse;
+import org.dl4jpc.optim.internal.dl4j.training.ModelValidator;
+import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
+import org.dl4jpc.optim.internal.dl4j.training.RuleFactory;
+import org.dl4jpc.optim.internal.dl4j.training.SharedState;
+import org.dl4jpc.optim.internal.dl4j.training.Trainer;
+import org.dl4jpc.optim.internal.dl4j.training.TrainingBatch;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -30,7 +37,7 @@ import org.nd4j.shade.guava.collect.Lists;
 public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNetwork {
   private static final long serialVersionUID = 1L;
 
-  private final Recipe recipe;
+  private final RuleFactory recipe;
   private transient @Nullable Trainer trainer;
 
   /** Holds the trainer's automatic output variance through Java serialization. */
@@ -39,17 +46,18 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
   /** The superclass hands the mask to its layers, and does not keep it. */
   private transient INDArray @Nullable [] featureMasks;
 
-  private PcMultiLayerNetwork(MultiLayerConfiguration conf, Recipe recipe) {
+  private PcMultiLayerNetwork(MultiLayerConfiguration conf, RuleFactory recipe) {
     super(conf);
     this.recipe = recipe;
   }
 
-  public static PcMultiLayerNetwork wrap(MultiLayerNetwork original, Recipe recipe) {
-    Admission.checkInitialised(original, original.isInitCalled(), original instanceof PcNetwork);
+  public static PcMultiLayerNetwork wrap(MultiLayerNetwork original, RuleFactory recipe) {
+    ModelValidator.checkInitialised(
+        original, original.isInitCalled(), original instanceof PcNetwork);
     PcMultiLayerNetwork wrapped =
         new PcMultiLayerNetwork(original.getLayerWiseConfigurations(), recipe);
     wrapped.solver = FusingOptimizer.solverFor(wrapped);
-    Handover.share(original, wrapped);
+    SharedState.share(original, wrapped);
     wrapped.trainer().prepare();
     wrapped.trainer().carryOn(original);
     return wrapped;
@@ -57,15 +65,15 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
 
   @Override
   public void computeGradientAndScore(LayerWorkspaceMgr workspaces) {
-    computeGradientAndScore(Purpose.UPDATE);
+    computeGradientAndScore(GradientUse.UPDATE);
   }
 
   @Override
   public void computeGradientAndScore() {
-    computeGradientAndScore(Purpose.GRADIENT);
+    computeGradientAndScore(GradientUse.GRADIENT);
   }
 
-  private void computeGradientAndScore(Purpose purpose) {
+  private void computeGradientAndScore(GradientUse purpose) {
     synchronizeIterEpochCounts();
     Trainer.Result result = trainer().run(minibatch(), purpose);
     gradient = result.gradient();
@@ -194,7 +202,7 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
 
   @Override
   public MultiLayerNetwork convertDataType(DataType type) {
-    Admission.checkConversion(type);
+    ModelValidator.checkConversion(type);
     MultiLayerNetwork converted = super.convertDataType(type);
     return converted instanceof PcNetwork ? converted : wrapCopy(converted);
   }
@@ -218,7 +226,7 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
   }
 
   @Override
-  public Recipe recipe() {
+  public RuleFactory recipe() {
     return recipe;
   }
 

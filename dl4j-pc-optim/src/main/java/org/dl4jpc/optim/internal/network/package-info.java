@@ -1,6 +1,6 @@
 /**
- * The two network subclasses, and the trainer that they share. This is the only code that touches
- * DL4J's protected members.
+ * The two subclasses of DL4J's networks. Java serialization holds their names, so they must stay
+ * here.
  */
 @NullMarked
 package org.dl4jpc.optim.internal.network;

@@ -2,6 +2,7 @@ package org.dl4jpc.optim.internal.predictor;
 
 import java.util.List;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.op.Pass;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,7 +1,4 @@
-/**
- * The contract for one layer: predict, send an error back, and give the weight gradient. The
- * packages below fulfil it.
- */
+/** The contract for one function of a model, and chains of ops that meet it. */
 @NullMarked
 package org.dl4jpc.optim.internal.predictor;
 

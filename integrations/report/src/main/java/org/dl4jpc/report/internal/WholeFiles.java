@@ -5,7 +5,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
-import org.dl4jpc.optim.internal.guard.AtomicFile;
+import org.dl4jpc.optim.internal.support.AtomicFile;
 
 /** Writes files so that neither a reader nor a killed process meets half of one. */
 public final class WholeFiles {

@@ -1,0 +1,287 @@
+package org.dl4jpc.optim.internal.dl4j.training;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.gradient.Gradient;
+import org.dl4jpc.optim.internal.dl4j.ClosedArrays;
+import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.guard.GuardedRun;
+import org.dl4jpc.optim.internal.support.Warnings;
+import org.dl4jpc.optim.report.InferenceReport;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.common.primitives.Pair;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.shade.guava.base.Suppliers;
+
+/**
+ * Takes a minibatch through a network: forward pass, relaxation, local weight gradients. DL4J's
+ * updater does the rest.
+ */
+public final class Trainer {
+  /** The score includes the regularisation. */
+  public record Result(Gradient gradient, double score) {}
+
+  public final EarlyStoppingRelay earlyStopping = new EarlyStoppingRelay();
+  public final TunedOutput output;
+  private final PcNetwork network;
+  private final List<Runnable> dueAfterMinibatch = new ArrayList<>();
+  private final Set<String> noted = new HashSet<>();
+  private WeightSnapshot beforeSegments;
+  private WeightSnapshot beforeSteps;
+  private @Nullable Engine engine;
+  private @Nullable Supplier<InferenceReport> lastReport;
+  private Optional<Double> outputVariance = Optional.empty();
+  private Optional<Double> varianceAfterUpdate = Optional.empty();
+  private boolean updateFollows;
+  private boolean updateIsDue;
+  private boolean inSegments;
+
+  public Trainer(PcNetwork network) {
+    this.network = network;
+    output = new TunedOutput(network);
+    beforeSegments = new WeightSnapshot(network);
+    beforeSteps = new WeightSnapshot(network);
+  }
+
+  public Circuit circuit() {
+    return prepare().circuit();
+  }
+
+  public Optional<InferenceReport> lastReport() {
+    return Optional.ofNullable(lastReport).map(Supplier::get);
+  }
+
+  public String describeRule() {
+    return prepare().relaxation().describe();
+  }
+
+  public boolean seeksConvergence() {
+    return prepare().relaxation().seeksConvergence();
+  }
+
+  /** The automatic output variance, once an update has given it a value. */
+  public Optional<Double> outputVariance() {
+    return outputVariance;
+  }
+
+  /**
+   * What to do about layers that get almost no signal; empty where backprop is no measure, or the
+   * rule is exact.
+   */
+  public Optional<String> starvingRemedy() {
+    return prepare().signals().remedy();
+  }
+
+  /** Goes on from an output variance, if the rule adapts one. */
+  public void resume(Optional<Double> variance) {
+    outputVariance = variance.filter(known -> prepare().relaxation().adaptsVariance());
+  }
+
+  /** Goes on from where another network's trainer is, if it has one. */
+  public void carryOn(Model earlier) {
+    if (earlier instanceof PcNetwork wrapped) {
+      resume(wrapped.trainer().outputVariance());
+    }
+  }
+
+  /** Reads the model, again if anything that the engine was built on has changed since. */
+  @CanIgnoreReturnValue
+  public Engine prepare() {
+    ClosedArrays.checkModel(network);
+    if (network.flatGradient().wasClosed()) {
+      throw ClosedArrays.closed();
+    }
+    ConfigurationSnapshot basis = new ConfigurationSnapshot(network);
+    if (engine == null || !basis.isSameAs(engine.basis())) {
+      engine = Engine.of(network, basis);
+    }
+    return engine;
+  }
+
+  /** Computes a minibatch's gradient. After any failure, the model is as it was. */
+  public Result run(TrainingBatch.Data data, GradientUse purpose) {
+    lastReport = null;
+    varianceAfterUpdate = Optional.empty();
+    updateIsDue = false;
+    updateFollows = false;
+    Engine now = prepareOrClear();
+    WorkerThreads.refuseStock();
+    TrainingBatch batch =
+        new TrainingBatch(network, now, data, purpose, beforeSteps, outputVariance);
+    try {
+      GuardedRun.Result run = batch.run();
+      double loss = now.circuit().readout().score();
+      now.signals().afterInference(run.outcome(), loss);
+      if (now.circuit().hasTimeNodes() && now.relaxation().reach() < now.circuit().depth()) {
+        warnOnce(
+            "steps is %d, and with timeNodes an error crosses one time a step, so none gets through a whole series. Raise steps to the depth in PcNetworks.summary, or leave it unset."
+                .formatted(now.relaxation().reach()));
+      }
+      if (purpose != GradientUse.UPDATE) {
+        batch.undo();
+      } else if (now.relaxation().updatesWeights()) {
+        now.weights().watchIncrementalLoss(loss);
+      }
+      lastReport = run.report();
+      double regularisation =
+          now.circuit().kernels().askAside(() -> network.calcRegularizationScore(true));
+      if (purpose != GradientUse.INPUT_GRADIENT) {
+        varianceAfterUpdate = run.nextVariance();
+        batch.showToListeners(regularisation);
+      }
+      updateFollows = purpose == GradientUse.UPDATE;
+      return new Result(now.gradientOver(network.flatGradient()), loss + regularisation);
+    } catch (RuntimeException | Error e) {
+      batch.undo();
+      network.clearMinibatch();
+      if (!network.flatGradient().wasClosed()) {
+        // DL4J's later calls compare and add to what is left here.
+        network.flatGradient().assign(0);
+      }
+      throw e;
+    }
+  }
+
+  /** A setting that is refused must not leave this minibatch's masks for the next. */
+  private Engine prepareOrClear() {
+    try {
+      return prepare();
+    } catch (RuntimeException | Error e) {
+      network.clearMinibatch();
+      throw e;
+    }
+  }
+
+  public void announceBackwardPass() {
+    try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
+      network.getListeners().forEach(listener -> listener.onBackwardPass(network));
+    }
+  }
+
+  /** The gradient, with the error where errors end: at the input, or at a frozen layer's output. */
+  public Pair<Gradient, INDArray> runToInput(TrainingBatch.Data data) {
+    Circuit circuit = circuit();
+    circuit.letErrorsReachInputs(true);
+    try {
+      return new Pair<>(
+          run(data, GradientUse.INPUT_GRADIENT).gradient(), circuit.readout().errorAtBottom());
+    } finally {
+      circuit.letErrorsReachInputs(false);
+    }
+  }
+
+  /** Runs the segments of one minibatch, and takes all their updates back if one of them fails. */
+  public void allOrNothing(Runnable segments, Runnable clearState) {
+    ClosedArrays.checkModel(network);
+    beforeSegments.take();
+    Optional<Double> varianceBefore = outputVariance;
+    inSegments = true;
+    try {
+      segments.run();
+    } catch (RuntimeException | Error e) {
+      dueAfterMinibatch.clear();
+      if (!ClosedArrays.isClosed(network)) {
+        beforeSegments.restore();
+      }
+      outputVariance = varianceBefore;
+      clearState.run();
+      throw e;
+    } finally {
+      inSegments = false;
+    }
+    iterationEnded();
+  }
+
+  /** DL4J asks for the gradient after the last listener, and right before its updater runs. */
+  public void gradientWasAskedFor() {
+    updateIsDue = updateFollows;
+    updateFollows = false;
+    if (!(network.getOptimizer() instanceof FusingOptimizer)) {
+      takeDueUpdate(false);
+    }
+  }
+
+  /** Takes the whole update if it may and can. If not, it prepares for DL4J's. */
+  @CanIgnoreReturnValue
+  boolean takeDueUpdate(boolean mayFuse) {
+    if (!updateIsDue || engine == null) {
+      return false;
+    }
+    updateIsDue = false;
+    // A listener can close anything.
+    ClosedArrays.checkModel(network);
+    if (mayFuse && engine.update().apply()) {
+      return true;
+    }
+    engine.frozen().hold();
+    return false;
+  }
+
+  /** DL4J hands a network its own parameters right after each update. */
+  public void parametersWereSet(INDArray parameters) {
+    boolean updated = parameters == network.params();
+    if (engine != null) {
+      engine.frozen().release(updated);
+    }
+    if (updated && varianceAfterUpdate.isPresent()) {
+      outputVariance = varianceAfterUpdate;
+    }
+    varianceAfterUpdate = Optional.empty();
+  }
+
+  /**
+   * Puts work off until the present minibatch is whole. DL4J tells its listeners of an iteration
+   * before it has counted it and applied the constraints.
+   */
+  public void afterMinibatch(Runnable work) {
+    dueAfterMinibatch.add(work);
+  }
+
+  public void iterationEnded() {
+    if (!inSegments) {
+      List<Runnable> due = List.copyOf(dueAfterMinibatch);
+      dueAfterMinibatch.clear();
+      due.forEach(Runnable::run);
+    }
+  }
+
+  /** Lets go of all off-heap memory. The last report is read first, since it is made from that. */
+  public void close() {
+    lastReport = lastReport().map(Suppliers::ofInstance).orElse(null);
+    if (engine != null) {
+      engine.circuit().kernels().release();
+    }
+    output.close();
+    engine = null;
+    beforeSegments = new WeightSnapshot(network);
+    beforeSteps = new WeightSnapshot(network);
+    network.clearMinibatch();
+  }
+
+  public void noteComparison() {
+    if (prepare().relaxation().updatesWeights()) {
+      warnOnce(
+          "Under INCREMENTAL, compareWithBackprop compares the gradient of the last inference step,"
+              + " taken after the earlier steps' weight updates, with backprop's before them all.");
+    }
+  }
+
+  public void notePretraining() {
+    warnOnce(
+        "pretrain uses each layer's own unsupervised rule, not predictive coding. Only fit does.");
+  }
+
+  private void warnOnce(String message) {
+    if (noted.add(message)) {
+      Warnings.log().warn(message);
+    }
+  }
+}
