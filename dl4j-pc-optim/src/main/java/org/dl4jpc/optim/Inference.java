@@ -14,7 +14,7 @@ import org.dl4jpc.optim.internal.dl4j.query.ClampedRun;
 import org.dl4jpc.optim.internal.dl4j.query.InferenceQuery;
 import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
 import org.dl4jpc.optim.internal.graph.Circuit;
-import org.dl4jpc.optim.internal.inference.Relaxation;
+import org.dl4jpc.optim.internal.rule.Relaxation;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;

@@ -9,27 +9,27 @@ import org.dl4jpc.optim.Rule.Setting;
 import org.dl4jpc.optim.internal.dl4j.training.RuleFactory;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.NodeChoice;
-import org.dl4jpc.optim.internal.inference.AdamSolver;
-import org.dl4jpc.optim.internal.inference.AutomaticVariance;
-import org.dl4jpc.optim.internal.inference.Choices;
-import org.dl4jpc.optim.internal.inference.ErrorBased;
-import org.dl4jpc.optim.internal.inference.FixedPrediction;
-import org.dl4jpc.optim.internal.inference.Incremental;
-import org.dl4jpc.optim.internal.inference.LangevinSolver;
-import org.dl4jpc.optim.internal.inference.MomentumSolver;
-import org.dl4jpc.optim.internal.inference.Nudged;
-import org.dl4jpc.optim.internal.inference.PathShortcut;
-import org.dl4jpc.optim.internal.inference.Relaxation;
-import org.dl4jpc.optim.internal.inference.Strict;
-import org.dl4jpc.optim.internal.inference.ValueSolver;
-import org.dl4jpc.optim.internal.inference.Wave;
-import org.dl4jpc.optim.internal.inference.ZeroDivergence;
+import org.dl4jpc.optim.internal.rule.AutomaticVariance;
+import org.dl4jpc.optim.internal.rule.ErrorBased;
+import org.dl4jpc.optim.internal.rule.FixedPrediction;
+import org.dl4jpc.optim.internal.rule.Incremental;
+import org.dl4jpc.optim.internal.rule.Nudged;
+import org.dl4jpc.optim.internal.rule.PathShortcut;
+import org.dl4jpc.optim.internal.rule.Relaxation;
+import org.dl4jpc.optim.internal.rule.RuleSettings;
+import org.dl4jpc.optim.internal.rule.Strict;
+import org.dl4jpc.optim.internal.rule.Wave;
+import org.dl4jpc.optim.internal.rule.ZeroDivergence;
+import org.dl4jpc.optim.internal.solver.AdamSolver;
+import org.dl4jpc.optim.internal.solver.LangevinSolver;
+import org.dl4jpc.optim.internal.solver.MomentumSolver;
+import org.dl4jpc.optim.internal.solver.ValueSolver;
 
 /** Hands the settings to the class of their rule, which has its own defaults and refusals. */
 record SettingsRecipe(SettingValues settings) implements RuleFactory {
   @Override
   public Relaxation relaxation(Circuit circuit) {
-    Choices choices = choices(circuit);
+    RuleSettings choices = choices(circuit);
     Relaxation rule =
         switch (settings.rule()) {
           case FIXED_PREDICTION ->
@@ -69,7 +69,7 @@ record SettingsRecipe(SettingValues settings) implements RuleFactory {
     if (settings.has(Setting.NUDGING)) {
       Nudged.refuseParts(circuit);
     }
-    Choices choices = choices(circuit);
+    RuleSettings choices = choices(circuit);
     if (choices.share().isPresent()) {
       if (reached.isEmpty() && settings.has(Setting.AUTOMATIC_OUTPUT_VARIANCE)) {
         throw new IllegalArgumentException(
@@ -98,9 +98,9 @@ record SettingsRecipe(SettingValues settings) implements RuleFactory {
     return settings.given().get(Setting.SOLVER) == Solver.WAVE;
   }
 
-  private Choices choices(Circuit circuit) {
-    Choices given =
-        new Choices(
+  private RuleSettings choices(Circuit circuit) {
+    RuleSettings given =
+        new RuleSettings(
             settings.rule().name(),
             settings.number(Setting.INFERENCE_RATE),
             settings.get(Setting.STEPS, Integer.class),

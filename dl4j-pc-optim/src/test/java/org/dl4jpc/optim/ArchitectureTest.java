@@ -33,7 +33,8 @@ class ArchitectureTest {
               ".internal.dl4j.general",
               ".internal.dl4j",
               ".internal.guard",
-              ".internal.inference",
+              ".internal.rule",
+              ".internal.solver",
               ".internal.graph",
               ".internal.predictor",
               ".internal.op.loss",
@@ -102,7 +103,8 @@ class ArchitectureTest {
       strings = {
         "org.dl4jpc.optim",
         "org.dl4jpc.optim.internal.graph",
-        "org.dl4jpc.optim.internal.inference"
+        "org.dl4jpc.optim.internal.rule",
+        "org.dl4jpc.optim.internal.solver"
       })
   void theClassesOfARoomFormNoRing(String room) {
     SliceAssignment eachFile =
@@ -149,7 +151,7 @@ class ArchitectureTest {
   void rulesKnowNothingOfLayers() {
     ArchRuleDefinition.noClasses()
         .that()
-        .resideInAPackage("..inference")
+        .resideInAPackage("..rule")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("org.deeplearning4j.nn..", "org.dl4jpc.layers..")

@@ -9,10 +9,11 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.dl4jpc.optim.internal.graph.Circuit;
-import org.dl4jpc.optim.internal.inference.Advice;
-import org.dl4jpc.optim.internal.inference.Episode;
-import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.kernel.Scalar;
+import org.dl4jpc.optim.internal.rule.Advice;
+import org.dl4jpc.optim.internal.rule.Relaxation;
+import org.dl4jpc.optim.internal.solver.InferenceContext;
+import org.dl4jpc.optim.internal.solver.Outcome;
 import org.dl4jpc.optim.report.InferenceException;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.jspecify.annotations.Nullable;
@@ -33,9 +34,7 @@ public final class GuardedRun {
    * @param nextVariance what the automatic output variance becomes with this minibatch's update
    */
   public record Result(
-      Relaxation.Outcome outcome,
-      Supplier<InferenceReport> report,
-      Optional<Double> nextVariance) {}
+      Outcome outcome, Supplier<InferenceReport> report, Optional<Double> nextVariance) {}
 
   private final Circuit circuit;
   private final Relaxation relaxation;
@@ -69,7 +68,7 @@ public final class GuardedRun {
     batch.feedForward();
     checkStart();
     Attempt attempt = new Attempt(batch, batch.isWatched() ? batch::onStep : null);
-    Relaxation.Outcome outcome = attempt.relax();
+    Outcome outcome = attempt.relax();
     // Under fixed predictions only a report needs the nodes' energy, and no weight bears on it.
     boolean deferred = !relaxation.movesPredictions();
     energy.clear();
@@ -85,7 +84,7 @@ public final class GuardedRun {
       relaxation.writeGradients();
       batch.gradients().forEach(probe::checkFinite);
     }
-    if (hasRunAway(probe.read()) || outcome.ending() == Relaxation.Ending.DIVERGED) {
+    if (hasRunAway(probe.read()) || outcome.ending() == Outcome.Ending.DIVERGED) {
       throw failure(batch, outcome);
     }
     return new Result(
@@ -119,9 +118,9 @@ public final class GuardedRun {
     return !(Math.abs(batchEnergy) <= ceiling);
   }
 
-  private InferenceException failure(Minibatch batch, Relaxation.Outcome outcome) {
+  private InferenceException failure(Minibatch batch, Outcome outcome) {
     boolean ranAway = ceiling < Double.POSITIVE_INFINITY && hasRunAway(energy.read());
-    if (!ranAway && outcome.ending() != Relaxation.Ending.DIVERGED) {
+    if (!ranAway && outcome.ending() != Outcome.Ending.DIVERGED) {
       return new InferenceException(
           "The weight gradient was NaN or infinite",
           outcome.steps(),
@@ -177,7 +176,7 @@ public final class GuardedRun {
   }
 
   /** One call of the rule. Where that may start again, its steps are told only once they stand. */
-  private final class Attempt implements Episode {
+  private final class Attempt implements InferenceContext {
     private final Minibatch batch;
     private final @Nullable Consumer<InferenceReport> watcher;
     private final List<InferenceReport> untold = new ArrayList<>();
@@ -190,9 +189,9 @@ public final class GuardedRun {
     }
 
     @CanIgnoreReturnValue
-    Relaxation.Outcome relax() {
+    Outcome relax() {
       stepDone(0);
-      Relaxation.Outcome outcome = relaxation.relax(this);
+      Outcome outcome = relaxation.relax(this);
       if (watcher != null) {
         untold.forEach(watcher);
       }

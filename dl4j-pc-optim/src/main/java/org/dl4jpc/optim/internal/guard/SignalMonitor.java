@@ -9,9 +9,10 @@ import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
 import org.dl4jpc.optim.internal.graph.ValueNode;
-import org.dl4jpc.optim.internal.inference.Relaxation;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.rule.Relaxation;
+import org.dl4jpc.optim.internal.solver.Outcome;
 import org.dl4jpc.optim.internal.support.Decimals;
 import org.dl4jpc.optim.internal.support.Warnings;
 import org.jspecify.annotations.Nullable;
@@ -70,8 +71,8 @@ public final class SignalMonitor {
     }
   }
 
-  public void afterInference(Relaxation.Outcome outcome, double loss) {
-    if (outcome.ending() == Relaxation.Ending.GAVE_UP && !givingUpTold && Math.abs(loss) > SOLVED) {
+  public void afterInference(Outcome outcome, double loss) {
+    if (outcome.ending() == Outcome.Ending.GAVE_UP && !givingUpTold && Math.abs(loss) > SOLVED) {
       givingUpTold = true;
       warnOfGivingUp(outcome.steps());
     }

@@ -13,7 +13,7 @@ import org.dl4jpc.optim.internal.dl4j.model.LayerComponent;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
 import org.dl4jpc.optim.internal.graph.Trait;
-import org.dl4jpc.optim.internal.inference.Relaxation;
+import org.dl4jpc.optim.internal.rule.Relaxation;
 import org.dl4jpc.optim.internal.support.Warnings;
 import org.nd4j.linalg.api.buffer.DataType;
 

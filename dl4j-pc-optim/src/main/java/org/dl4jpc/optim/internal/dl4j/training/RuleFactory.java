@@ -6,7 +6,7 @@ import java.io.Serializable;
 import org.deeplearning4j.nn.api.Model;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.NodeChoice;
-import org.dl4jpc.optim.internal.inference.Relaxation;
+import org.dl4jpc.optim.internal.rule.Relaxation;
 
 /** A network's settings, as the floors below the optimizer see them. */
 public interface RuleFactory extends Serializable {
