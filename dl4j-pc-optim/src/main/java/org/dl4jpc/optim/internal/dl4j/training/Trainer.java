@@ -1,9 +1,7 @@
 package org.dl4jpc.optim.internal.dl4j.training;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import java.util.ArrayList;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -26,28 +24,35 @@ import org.nd4j.shade.guava.base.Suppliers;
  * updater does the rest.
  */
 public final class Trainer {
+  /** Where DL4J's solver is in one iteration. It calls the network back at each of these points. */
+  private enum Phase {
+    IDLE,
+    /** A gradient has been computed for an update, and listeners may still change it. */
+    GRADIENT_READY,
+    /** The solver has taken that gradient, and its updater comes next. */
+    UPDATE_DUE
+  }
+
   /** The score includes the regularisation. */
   public record Result(Gradient gradient, double score) {}
 
   public final EarlyStoppingRelay earlyStopping = new EarlyStoppingRelay();
   public final TunedOutput output;
   private final PcNetwork network;
-  private final List<Runnable> dueAfterMinibatch = new ArrayList<>();
+
   private final Set<String> noted = new HashSet<>();
-  private WeightSnapshot beforeSegments;
+  private Segments segments;
   private WeightSnapshot beforeSteps;
   private @Nullable Engine engine;
   private @Nullable Supplier<InferenceReport> lastReport;
   private Optional<Double> outputVariance = Optional.empty();
   private Optional<Double> varianceAfterUpdate = Optional.empty();
-  private boolean updateFollows;
-  private boolean updateIsDue;
-  private boolean inSegments;
+  private Phase phase = Phase.IDLE;
 
   public Trainer(PcNetwork network) {
     this.network = network;
     output = new TunedOutput(network);
-    beforeSegments = new WeightSnapshot(network);
+    segments = new Segments(network);
     beforeSteps = new WeightSnapshot(network);
   }
 
@@ -110,8 +115,7 @@ public final class Trainer {
   public Result run(TrainingBatch.Data data, GradientUse purpose) {
     lastReport = null;
     varianceAfterUpdate = Optional.empty();
-    updateIsDue = false;
-    updateFollows = false;
+    phase = Phase.IDLE;
     Engine now = prepareOrClear();
     WorkerThreads.refuseStock();
     TrainingBatch batch =
@@ -137,7 +141,7 @@ public final class Trainer {
         varianceAfterUpdate = run.nextVariance();
         batch.showToListeners(regularisation);
       }
-      updateFollows = purpose == GradientUse.UPDATE;
+      phase = purpose == GradientUse.UPDATE ? Phase.GRADIENT_READY : Phase.IDLE;
       return new Result(now.gradientOver(network.flatGradient()), loss + regularisation);
     } catch (RuntimeException | Error e) {
       batch.undo();
@@ -179,31 +183,19 @@ public final class Trainer {
   }
 
   /** Runs the segments of one minibatch, and takes all their updates back if one of them fails. */
-  public void allOrNothing(Runnable segments, Runnable clearState) {
-    ClosedArrays.checkModel(network);
-    beforeSegments.take();
+  public void allOrNothing(Runnable fitSegments, Runnable clearState) {
     Optional<Double> varianceBefore = outputVariance;
-    inSegments = true;
-    try {
-      segments.run();
-    } catch (RuntimeException | Error e) {
-      dueAfterMinibatch.clear();
-      if (!ClosedArrays.isClosed(network)) {
-        beforeSegments.restore();
-      }
-      outputVariance = varianceBefore;
-      clearState.run();
-      throw e;
-    } finally {
-      inSegments = false;
-    }
-    iterationEnded();
+    segments.run(
+        fitSegments,
+        () -> {
+          outputVariance = varianceBefore;
+          clearState.run();
+        });
   }
 
   /** DL4J asks for the gradient after the last listener, and right before its updater runs. */
   public void gradientWasAskedFor() {
-    updateIsDue = updateFollows;
-    updateFollows = false;
+    phase = phase == Phase.GRADIENT_READY ? Phase.UPDATE_DUE : Phase.IDLE;
     if (!(network.getOptimizer() instanceof FusingOptimizer)) {
       takeDueUpdate(false);
     }
@@ -212,10 +204,10 @@ public final class Trainer {
   /** Takes the whole update if it may and can. If not, it prepares for DL4J's. */
   @CanIgnoreReturnValue
   boolean takeDueUpdate(boolean mayFuse) {
-    if (!updateIsDue || engine == null) {
+    if (phase != Phase.UPDATE_DUE || engine == null) {
       return false;
     }
-    updateIsDue = false;
+    phase = Phase.IDLE;
     // A listener can close anything.
     ClosedArrays.checkModel(network);
     if (mayFuse && engine.update().apply()) {
@@ -242,15 +234,11 @@ public final class Trainer {
    * before it has counted it and applied the constraints.
    */
   public void afterMinibatch(Runnable work) {
-    dueAfterMinibatch.add(work);
+    segments.afterMinibatch(work);
   }
 
   public void iterationEnded() {
-    if (!inSegments) {
-      List<Runnable> due = List.copyOf(dueAfterMinibatch);
-      dueAfterMinibatch.clear();
-      due.forEach(Runnable::run);
-    }
+    segments.iterationEnded();
   }
 
   /** Lets go of all off-heap memory. The last report is read first, since it is made from that. */
@@ -261,7 +249,7 @@ public final class Trainer {
     }
     output.close();
     engine = null;
-    beforeSegments = new WeightSnapshot(network);
+    segments = new Segments(network);
     beforeSteps = new WeightSnapshot(network);
     network.clearMinibatch();
   }
