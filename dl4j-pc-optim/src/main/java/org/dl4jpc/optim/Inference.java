@@ -75,7 +75,7 @@ public final class Inference {
   /** Holds all of a node at the given values. */
   @CanIgnoreReturnValue
   public Inference clamp(String name, INDArray values) {
-    run.question().clamp(name, new InferenceQuery.Held(finiteCopy(name, values), null));
+    run.query().clamp(name, new InferenceQuery.Held(finiteCopy(name, values), null));
     return this;
   }
 
@@ -102,7 +102,7 @@ public final class Inference {
     // Multiplying by the mask would keep a NaN.
     double[] kept = numbersOf(name, values);
     Arrays.setAll(kept, i -> ones[i] == 1 ? kept[i] : 0);
-    run.question()
+    run.query()
         .clamp(
             name,
             new InferenceQuery.Held(
@@ -113,7 +113,7 @@ public final class Inference {
   /** Takes a node's clamp away, and an output's weights. */
   @CanIgnoreReturnValue
   public Inference release(String name) {
-    run.question().release(name);
+    run.query().release(name);
     return this;
   }
 
@@ -132,14 +132,14 @@ public final class Inference {
           "The weights for \"%s\", of shape %s, are not a matrix of finite numbers, zero or more. Give one, with a row for each example."
               .formatted(output, Arrays.toString(weights.shape())));
     }
-    run.question().weigh(output, finiteArray(output, factors, weights.shape()));
+    run.query().weigh(output, finiteArray(output, factors, weights.shape()));
     return this;
   }
 
   /** Gives the free units of an input or a LatentLayer their starting values; zeros unless set. */
   @CanIgnoreReturnValue
   public Inference start(String name, INDArray values) {
-    run.question().start(name, finiteCopy(name, values));
+    run.query().start(name, finiteCopy(name, values));
     return this;
   }
 

@@ -48,6 +48,8 @@ class ArchitectureTest {
               ".internal.op",
               ".internal.kernel.check",
               ".internal.kernel.cpu",
+              ".internal.kernel.cpu.blas",
+              ".internal.kernel.cpu.thread",
               ".internal.kernel.portable",
               ".internal.kernel",
               ".internal.support",

@@ -22,7 +22,7 @@ import org.nd4j.shade.guava.util.concurrent.Uninterruptibles;
 /** One worker. It averages parameters, or shares gradients if the wrapper has an accumulator. */
 final class Replica extends DefaultTrainer {
   private final PcOptimizer optimizer;
-  private final Crew crew;
+  private final WorkerGroup group;
   private final @Nullable GradientsAccumulator accumulator;
   private boolean exchanged;
 
@@ -32,9 +32,9 @@ final class Replica extends DefaultTrainer {
       boolean multiDataSets,
       ParallelWrapper wrapper,
       PcOptimizer optimizer,
-      Crew crew) {
+      WorkerGroup group) {
     this.optimizer = optimizer;
-    this.crew = crew;
+    this.group = group;
     accumulator = wrapper.getGradientsAccumulator();
     uuid = wrapperId + "_thread_" + index;
     threadId = index;
@@ -53,7 +53,7 @@ final class Replica extends DefaultTrainer {
       super.run();
     } finally {
       // A worker that fails while it starts must not keep the others waiting.
-      crew.copied.countDown();
+      group.copied.countDown();
     }
   }
 
@@ -69,8 +69,8 @@ final class Replica extends DefaultTrainer {
       accumulator.touch();
     }
     // The root must not take a step while others still copy it.
-    crew.copied.countDown();
-    Uninterruptibles.awaitUninterruptibly(crew.copied);
+    group.copied.countDown();
+    Uninterruptibles.awaitUninterruptibly(group.copied);
   }
 
   /** The first listener is called right after the exchange, before another could throw. */
@@ -106,7 +106,7 @@ final class Replica extends DefaultTrainer {
     try {
       fit.run();
     } catch (RuntimeException e) {
-      crew.failure.compareAndSet(null, e);
+      group.failure.compareAndSet(null, e);
       if (accumulator != null && !exchanged) {
         INDArray parameters = replicatedModel.params();
         INDArray nothing = Nd4j.zeros(parameters.dataType(), parameters.length());
@@ -123,8 +123,8 @@ final class Replica extends DefaultTrainer {
   /** Throws a failure once, when no worker is in a step any more. */
   @Override
   public void waitTillRunning() {
-    crew.workers.forEach(Replica::awaitMinibatch);
-    RuntimeException failure = crew.failure.getAndSet(null);
+    group.workers.forEach(Replica::awaitMinibatch);
+    RuntimeException failure = group.failure.getAndSet(null);
     if (failure != null) {
       throw failure;
     }

@@ -15,7 +15,7 @@ import org.dl4jpc.optim.PcOptimizer;
 final class ReplicaContext extends DefaultTrainerContext {
   private final PcOptimizer optimizer;
   private final int workers;
-  private Crew crew = new Crew(0);
+  private WorkerGroup group = new WorkerGroup(0);
 
   ReplicaContext(PcOptimizer optimizer, int workers) {
     this.optimizer = optimizer;
@@ -24,7 +24,7 @@ final class ReplicaContext extends DefaultTrainerContext {
 
   @Override
   public void init(Model model, Object... arguments) {
-    crew = new Crew(workers);
+    group = new WorkerGroup(workers);
     // The updater must exist before the workers start, for them to copy or share its state.
     requireNonNull(
         model instanceof MultiLayerNetwork chain
@@ -42,8 +42,8 @@ final class ReplicaContext extends DefaultTrainerContext {
       ParallelWrapper wrapper,
       WorkspaceMode mode,
       int averagingFrequency) {
-    Replica worker = new Replica(uuid, threadId, multiDataSets, wrapper, optimizer, crew);
-    crew.workers.add(worker);
+    Replica worker = new Replica(uuid, threadId, multiDataSets, wrapper, optimizer, group);
+    group.workers.add(worker);
     return worker;
   }
 }

@@ -44,7 +44,7 @@ final class DataSample {
    */
   private record Taken(List<float[]> labels, double rowsPerExample, double featureSize) {}
 
-  private final Thinned<Taken> taken = new Thinned<>(MOST_MINIBATCHES);
+  private final Downsampler<Taken> taken = new Downsampler<>(MOST_MINIBATCHES);
   private @Nullable BaseOutputLayer output;
 
   /** Counts the network's present minibatch, and now and then looks at it. */
@@ -115,7 +115,7 @@ final class DataSample {
                 .castTo(DataType.FLOAT);
         loss = new LossMCXENT();
       }
-      // A cross-entropy takes the logarithm even of the odds of a class that never comes.
+      // A cross-entropy takes the logarithm even of the probabilities of a class that never comes.
       INDArray guess = Nd4j.zerosLike(labels).addiRowVector(labels.mean(0)).addi(1e-7);
       return loss.computeScore(labels, guess, new ActivationIdentity(), null, true)
           * taken.items().stream().mapToDouble(Taken::rowsPerExample).average().orElse(1);

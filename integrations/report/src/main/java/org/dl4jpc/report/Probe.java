@@ -54,7 +54,7 @@ record Probe(
   }
 
   static Probe of(PcNetwork network, MultiDataSet minibatch, int iteration) {
-    Thinned<InferenceReport> steps = new Thinned<>(MOST_STEPS);
+    Downsampler<InferenceReport> steps = new Downsampler<>(MOST_STEPS);
     InferenceListener recorder =
         new InferenceListener() {
           @Override

@@ -22,10 +22,10 @@ final class TrainingLog {
   private record Agreement(int iteration, List<Float> cosines, List<Float> sizes) {}
 
   private final Map<String, String> facts = new LinkedHashMap<>();
-  private final Curve loss = new Curve();
-  private final Map<String, Curve> losses = new LinkedHashMap<>(Map.of(OWN_LINE, loss));
-  private final Map<String, Map<String, Thinned<List<Object>>>> figures = new LinkedHashMap<>();
-  private Thinned<Agreement> agreements = new Thinned<>(MOST_PROBES);
+  private final LossCurve loss = new LossCurve();
+  private final Map<String, LossCurve> losses = new LinkedHashMap<>(Map.of(OWN_LINE, loss));
+  private final Map<String, Map<String, Downsampler<List<Object>>>> figures = new LinkedHashMap<>();
+  private Downsampler<Agreement> agreements = new Downsampler<>(MOST_PROBES);
   private @Nullable Probe probe;
   private double guessing = Double.NaN;
   private double featureSize = 1;
@@ -36,19 +36,19 @@ final class TrainingLog {
   }
 
   void loss(String line, int iteration, double value) {
-    losses.computeIfAbsent(line, unused -> new Curve()).add(iteration + 1L, value);
+    losses.computeIfAbsent(line, unused -> new LossCurve()).add(iteration + 1L, value);
   }
 
   void figure(String figure, String line, int epoch, double value) {
     figures
         .computeIfAbsent(figure, unused -> new LinkedHashMap<>())
-        .computeIfAbsent(line, unused -> new Thinned<>(MOST_RECORDED))
+        .computeIfAbsent(line, unused -> new Downsampler<>(MOST_RECORDED))
         .add(List.of(epoch, value));
   }
 
   void probed(Probe latest) {
     if (probe != null && probe.learners().size() != latest.learners().size()) {
-      agreements = new Thinned<>(MOST_PROBES);
+      agreements = new Downsampler<>(MOST_PROBES);
     }
     probe = latest;
     agreements.add(

@@ -55,7 +55,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
 
   private final Path file;
   private final TrainingLog log = new TrainingLog();
-  private final Pace pace = new Pace(System::nanoTime);
+  private final ProbeSchedule schedule = new ProbeSchedule(System::nanoTime);
   private final DataSample sample = new DataSample();
   private final Set<String> told = new HashSet<>();
   private final Set<Model> heard = Collections.newSetFromMap(new MapMaker().weakKeys().makeMap());
@@ -98,7 +98,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
     if (count < 1) {
       throw new IllegalArgumentException("The interval is %d. Give 1 or more.".formatted(count));
     }
-    pace.every(count);
+    schedule.every(count);
     return this;
   }
 
@@ -150,7 +150,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
     if (model instanceof PcNetwork wrapped) {
       tryToProbe(() -> sample.add(wrapped));
     }
-    pace.iterationDone(
+    schedule.iterationDone(
         () -> {
           if (model instanceof PcNetwork wrapped) {
             tryToProbe(

@@ -45,7 +45,7 @@ record Verdict(Page.Tone tone, String finding, String remedy) {
    * @param guessing the loss of a model that ignores its input; NaN if it is not known
    * @param featureSize the root mean square of the features
    */
-  static Verdict of(Curve loss, @Nullable Probe probe, double guessing, double featureSize) {
+  static Verdict of(LossCurve loss, @Nullable Probe probe, double guessing, double featureSize) {
     double late = loss.late();
     String course = course(loss.early(), late);
     boolean telling = loss.count() >= LEAST_FOR_TREND;

@@ -189,10 +189,10 @@ class TrainingReportTest {
   void probesTakeASmallShareOfTheTime() {
     long[] clock = {0};
     long[] probing = {0};
-    Pace pace = new Pace(() -> clock[0]);
+    ProbeSchedule schedule = new ProbeSchedule(() -> clock[0]);
     for (int iteration = 0; iteration < 100_000; iteration++) {
       clock[0] += 10;
-      pace.iterationDone(
+      schedule.iterationDone(
           () -> {
             clock[0] += 300;
             probing[0] += 300;

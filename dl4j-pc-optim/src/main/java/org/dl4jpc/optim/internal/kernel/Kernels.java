@@ -72,7 +72,7 @@ public interface Kernels {
   void evaluate(Sum sum, Tensor out);
 
   /** out = f(a·x + b), for a few numbers such as one for each channel. */
-  void map(Curve f, double a, Tensor x, double b, Tensor out);
+  void map(UnaryFunction f, double a, Tensor x, double b, Tensor out);
 
   /** out = x ⊙ y. */
   void multiply(Tensor x, Tensor y, Tensor out);
@@ -123,14 +123,18 @@ public interface Kernels {
   /** The softmax of each column. */
   void softmax(Tensor logits, Tensor out);
 
-  /** Sends an error at the odds back to the logits of {@link #softmax}. */
-  void softmaxBack(Tensor error, Tensor odds, Tensor out);
+  /** Sends an error at the probabilities back to the logits of {@link #softmax}. */
+  void softmaxBack(Tensor error, Tensor probabilities, Tensor out);
 
-  /** Adds −Σ labels · ln(odds), with the odds kept between clip and 1 − clip. */
-  void addCrossEntropy(Tensor odds, Tensor labels, double clip, Scalar loss);
+  /** Adds −Σ labels · ln(probabilities), with the probabilities kept between clip and 1 − clip. */
+  void addCrossEntropy(Tensor probabilities, Tensor labels, double clip, Scalar loss);
 
-  /** Each element's binary cross-entropy and its slope in the odds, which are clipped likewise. */
-  void binaryEntropy(Tensor odds, Tensor labels, double clip, Tensor losses, Tensor slopes);
+  /**
+   * Each element's binary cross-entropy and its slope in the probabilities, which are clipped
+   * likewise.
+   */
+  void binaryEntropy(
+      Tensor probabilities, Tensor labels, double clip, Tensor losses, Tensor slopes);
 
   /** out = a · mean / (√(b · square) + epsilon): Adam's direction. */
   void adamDirection(double a, Tensor mean, double b, Tensor square, double epsilon, Tensor out);

@@ -81,7 +81,7 @@ final class Memory {
     FloatBuffer known = floats;
     if (known == null) {
       TensorTooLargeException.checkBorrowed(length, Tensor.LONGEST_BUFFER);
-      known = new Cursor().at(address()).capacity(length).limit(length).asBuffer();
+      known = new MovablePointer().at(address()).capacity(length).limit(length).asBuffer();
       floats = known;
     }
     return known;

@@ -174,16 +174,16 @@ public abstract class KernelContract {
     INDArray labels = shares(2, examples, 3);
     IActivation softmax = new ActivationSoftmax();
     Scalar loss = kernels.scalar();
-    Tensor odds = tensor(logits.add(100));
-    kernels.softmax(odds, odds);
-    assertClose(kernels.toArray(odds), softmax.getActivation(logits.dup(), true), 1e-5);
-    kernels.addCrossEntropy(odds, tensor(labels), 1e-4, loss);
+    Tensor probabilities = tensor(logits.add(100));
+    kernels.softmax(probabilities, probabilities);
+    assertClose(kernels.toArray(probabilities), softmax.getActivation(logits.dup(), true), 1e-5);
+    kernels.addCrossEntropy(probabilities, tensor(labels), 1e-4, loss);
     assertThat(loss.read())
         .isCloseTo(
             new LossMCXENT(1e-4, null).computeScore(labels, logits, softmax, null, false),
             withinPercentage(1e-3));
     Tensor error = tensor(labels);
-    kernels.softmaxBack(error, odds, error);
+    kernels.softmaxBack(error, probabilities, error);
     assertClose(kernels.toArray(error), softmax.backprop(logits.dup(), labels).getFirst(), 1e-4);
   }
 
@@ -349,7 +349,7 @@ public abstract class KernelContract {
 
   @ParameterizedTest
   @CsvSource({"EXP, 2.7182818, 54.59815", "LOG, 0, 1.3862944", "INVERSE_ROOT, 1, 0.5"})
-  void mapsByACurveInPlace(Curve curve, double atOne, double atFour) {
+  void mapsByACurveInPlace(UnaryFunction curve, double atOne, double atFour) {
     Tensor x = tensor(Nd4j.createFromArray(1, 2.5));
     kernels.map(curve, 2, x, -1, x);
     assertHolds(x, Nd4j.createFromArray(atOne, atFour));

@@ -2,8 +2,8 @@ package org.dl4jpc.onednn.internal;
 
 import org.bytedeco.dnnl.global.dnnl;
 import org.bytedeco.javacpp.Loader;
-import org.dl4jpc.optim.internal.kernel.cpu.Gemm;
-import org.dl4jpc.optim.internal.kernel.cpu.OpenMp;
+import org.dl4jpc.optim.internal.kernel.cpu.blas.Gemm;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.OpenMp;
 
 /**
  * oneDNN's matrix product. Its convolution, pooling and LSTM primitives want layouts of their own,

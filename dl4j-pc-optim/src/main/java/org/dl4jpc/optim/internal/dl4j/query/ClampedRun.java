@@ -68,34 +68,34 @@ public final class ClampedRun {
 
   private final PcNetwork network;
   private final Workspaces workspaces;
-  private final InferenceQuery question;
+  private final InferenceQuery query;
   private @Nullable Machine machine;
 
   public ClampedRun(PcNetwork network) {
     this.network = network;
     ClosedArrays.checkModel(network);
     workspaces = network.newWorkspaces();
-    question = new InferenceQuery(circuitWith(Set.of()).topology());
+    query = new InferenceQuery(circuitWith(Set.of()).topology());
   }
 
   private Circuit circuitWith(Set<String> freeInputs) {
     return ModelReader.forQuery(network, freeInputs, network.recipe().nodes(), workspaces);
   }
 
-  public InferenceQuery question() {
-    return question;
+  public InferenceQuery query() {
+    return query;
   }
 
   /** The states of one chain: each goes on from the one before, for the rule's steps. */
   public List<State> run(Method method, int count, SplittableRandom seeds) {
-    int examples = question.examples();
-    Purpose purpose = new Purpose(network.trainer().circuit(), question.freeInputs(), method);
+    int examples = query.examples();
+    Purpose purpose = new Purpose(network.trainer().circuit(), query.freeInputs(), method);
     try (EditedConfigurations quiet = EditedConfigurations.withoutNoise(Models.layers(network));
         MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
       Machine now = machineFor(purpose);
       Circuit circuit = now.circuit();
       clampNodes(now);
-      INDArray[] inputs = question.startingValues(examples, circuit.kernels().type());
+      INDArray[] inputs = query.startingValues(examples, circuit.kernels().type());
       Pass pass = Pass.ofQuery(examples);
       return workspaces.duringMinibatch(
           () -> {
@@ -144,7 +144,7 @@ public final class ClampedRun {
   private void clampNodes(Machine now) {
     Circuit circuit = now.circuit();
     for (ValueNode node : circuit.nodes()) {
-      InferenceQuery.Held held = question.heldAt(node.name());
+      InferenceQuery.Held held = query.heldAt(node.name());
       if (held == null) {
         node.release();
       } else {
@@ -153,7 +153,7 @@ public final class ClampedRun {
       }
     }
     if (circuit.nodes().stream().noneMatch(ValueNode::isMovable)
-        && ModelReader.outputNames(network).stream().allMatch(question::isWhollyHeld)) {
+        && ModelReader.outputNames(network).stream().allMatch(query::isWhollyHeld)) {
       throw new IllegalArgumentException(
           "Every input, output and value node is clamped, so nothing is left to infer. Free some"
               + " units.");
@@ -167,8 +167,8 @@ public final class ClampedRun {
     for (int i = 0; i < masks.length; i++) {
       Part output = outputs.get(i);
       Target target = requireNonNull(output.target());
-      InferenceQuery.Held held = question.heldAt(output.name());
-      INDArray weights = question.weightsOf(output.name());
+      InferenceQuery.Held held = query.heldAt(output.name());
+      INDArray weights = query.weightsOf(output.name());
       if (held != null || output.has(Trait.PREDICTS_ITS_INPUT)) {
         target.set(held == null ? null : held.values(), weights);
         masks[i] = held == null ? null : held.mask();
@@ -195,8 +195,8 @@ public final class ClampedRun {
 
   /** A tuned predictor has checked the shapes, and any other would ignore the weights. */
   private void checkUntuned(Circuit circuit, Part output, int index) {
-    InferenceQuery.Held held = question.heldAt(output.name());
-    INDArray weights = question.weightsOf(output.name());
+    InferenceQuery.Held held = query.heldAt(output.name());
+    INDArray weights = query.weightsOf(output.name());
     if (held == null && weights == null) {
       return;
     }
@@ -235,7 +235,7 @@ public final class ClampedRun {
         errors.put(part.name(), readout.error(place));
       }
     }
-    values.replaceAll((name, value) -> values.getOrDefault(question.nodeOf(name), value));
+    values.replaceAll((name, value) -> values.getOrDefault(query.nodeOf(name), value));
     return new State(values, errors, report);
   }
 
@@ -258,7 +258,7 @@ public final class ClampedRun {
 
   /** No result is ever written to, so it may be the clamp's own array. */
   private INDArray impose(Part part, INDArray relaxed) {
-    InferenceQuery.Held held = question.heldAt(part.name());
+    InferenceQuery.Held held = query.heldAt(part.name());
     if (held == null) {
       return relaxed;
     }

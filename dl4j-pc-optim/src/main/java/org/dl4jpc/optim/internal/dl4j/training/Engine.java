@@ -23,7 +23,7 @@ import org.nd4j.linalg.factory.Nd4j;
 
 /** All that is built on a network's present layers. */
 record Engine(
-    ConfigurationSnapshot basis,
+    ConfigurationSnapshot snapshot,
     Circuit circuit,
     Workspaces workspaces,
     Relaxation relaxation,
@@ -35,7 +35,7 @@ record Engine(
     List<Tensor> gradients) {
 
   /** Throws if the network's rule cannot train it. */
-  static Engine of(PcNetwork network, ConfigurationSnapshot basis) {
+  static Engine of(PcNetwork network, ConfigurationSnapshot snapshot) {
     try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
       INDArray flatGradient = network.flatGradient();
       Models.attachCustomLayers(network);
@@ -46,7 +46,7 @@ record Engine(
 
       WeightMonitor weights = new WeightMonitor(circuit.topology());
       return new Engine(
-          basis,
+          snapshot,
           circuit,
           workspaces,
           relaxation,

@@ -104,9 +104,9 @@ public final class Trainer {
     if (network.flatGradient().wasClosed()) {
       throw ClosedArrays.closed();
     }
-    ConfigurationSnapshot basis = new ConfigurationSnapshot(network);
-    if (engine == null || !basis.isSameAs(engine.basis())) {
-      engine = Engine.of(network, basis);
+    ConfigurationSnapshot snapshot = new ConfigurationSnapshot(network);
+    if (engine == null || !snapshot.isSameAs(engine.snapshot())) {
+      engine = Engine.of(network, snapshot);
     }
     return engine;
   }

@@ -15,7 +15,7 @@ import org.nd4j.linalg.factory.Nd4j;
 /** Answers for a network's forward pass outside training, where tuned predictors can. */
 public final class TunedOutput {
   private final PcNetwork network;
-  private @Nullable ConfigurationSnapshot basis;
+  private @Nullable ConfigurationSnapshot snapshot;
   private @Nullable ForwardPass pass;
 
   TunedOutput(PcNetwork network) {
@@ -49,9 +49,9 @@ public final class TunedOutput {
   private ForwardPass current() {
     try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
       ConfigurationSnapshot now = new ConfigurationSnapshot(network);
-      if (pass == null || basis == null || !now.isSameAs(basis)) {
+      if (pass == null || snapshot == null || !now.isSameAs(snapshot)) {
         pass = new ForwardPass(network, Versions.kernelsFor(network.params().dataType()));
-        basis = now;
+        snapshot = now;
       }
       return pass;
     }
@@ -62,6 +62,6 @@ public final class TunedOutput {
       pass.release();
     }
     pass = null;
-    basis = null;
+    snapshot = null;
   }
 }

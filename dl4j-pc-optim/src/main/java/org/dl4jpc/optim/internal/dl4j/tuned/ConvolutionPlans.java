@@ -36,12 +36,12 @@ import org.jspecify.annotations.Nullable;
 final class ConvolutionPlans {
   private ConvolutionPlans() {}
 
-  static void addTo(PlanRegistry coverage) {
-    coverage.add(ConvolutionLayer.class, ConvolutionPlans::plain, Convolution2D.class);
-    coverage.add(Convolution1DLayer.class, ConvolutionPlans::alongSeries, Convolution1D.class);
-    coverage.add(DepthwiseConvolution2D.class, ConvolutionPlans::depthwise);
-    coverage.add(SeparableConvolution2D.class, ConvolutionPlans::separable);
-    coverage.add(Deconvolution2D.class, ConvolutionPlans::transposed);
+  static void addTo(PlanRegistry registry) {
+    registry.add(ConvolutionLayer.class, ConvolutionPlans::plain, Convolution2D.class);
+    registry.add(Convolution1DLayer.class, ConvolutionPlans::alongSeries, Convolution1D.class);
+    registry.add(DepthwiseConvolution2D.class, ConvolutionPlans::depthwise);
+    registry.add(SeparableConvolution2D.class, ConvolutionPlans::separable);
+    registry.add(Deconvolution2D.class, ConvolutionPlans::transposed);
   }
 
   private static WindowSettings sliding(ConvolutionLayer conf) {

@@ -25,8 +25,8 @@ import org.jspecify.annotations.Nullable;
 final class CustomPlans {
   private CustomPlans() {}
 
-  static void addTo(PlanRegistry coverage) {
-    coverage.add(
+  static void addTo(PlanRegistry registry) {
+    registry.add(
         ValueLayer.class,
         (plan, layer, conf) ->
             layer.numParams() == 0
@@ -34,11 +34,11 @@ final class CustomPlans {
                 : plan.then(new UnusedWeights(Plan.matrix(layer, Gaussian.KEY, 1), plan.kernels))
                     .gradientOf(layer, Gaussian.KEY)
                     .ordered(Plan.SAME_ORDER));
-    coverage.add(
+    registry.add(
         LatentLayer.class,
         (plan, layer, conf) ->
             plan.onlyIf((shape, pass) -> shape.length == 2 && shape[1] == conf.getNIn()));
-    coverage.add(RelaxedDenseLayer.class, CustomPlans::relaxed);
+    registry.add(RelaxedDenseLayer.class, CustomPlans::relaxed);
   }
 
   private static @Nullable Plan relaxed(Plan plan, Layer layer, RelaxedDenseLayer conf) {

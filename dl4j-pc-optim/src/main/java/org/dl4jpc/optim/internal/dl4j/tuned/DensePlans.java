@@ -36,10 +36,10 @@ import org.jspecify.annotations.Nullable;
 final class DensePlans {
   private DensePlans() {}
 
-  static void addTo(PlanRegistry coverage) {
-    coverage.add(DenseLayer.class, DensePlans::dense);
-    coverage.add(ActivationLayer.class, DensePlans::activation);
-    coverage.add(
+  static void addTo(PlanRegistry registry) {
+    registry.add(DenseLayer.class, DensePlans::dense);
+    registry.add(ActivationLayer.class, DensePlans::activation);
+    registry.add(
         DropoutLayer.class,
         (plan, layer, conf) ->
             plan.dropout(layer, USUAL)
@@ -47,9 +47,9 @@ final class DensePlans {
                 .masked(layer)
                 .ordered(Plan.SAME_ORDER));
 
-    coverage.add(BatchNormalization.class, DensePlans::batchNorm);
-    coverage.add(EmbeddingLayer.class, DensePlans::embedding);
-    coverage.add(EmbeddingSequenceLayer.class, DensePlans::embeddingSequence);
+    registry.add(BatchNormalization.class, DensePlans::batchNorm);
+    registry.add(EmbeddingLayer.class, DensePlans::embedding);
+    registry.add(EmbeddingSequenceLayer.class, DensePlans::embeddingSequence);
   }
 
   private static @Nullable Plan dense(Plan plan, Layer layer, DenseLayer conf) {

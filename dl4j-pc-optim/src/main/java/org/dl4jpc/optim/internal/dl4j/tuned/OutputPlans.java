@@ -41,31 +41,31 @@ final class OutputPlans {
 
   /** With the features first, and so a column for each example and position. */
   static PlanRegistry logits(boolean withDropout) {
-    PlanRegistry coverage = new PlanRegistry();
+    PlanRegistry registry = new PlanRegistry();
     PlanRegistry.Planner<FeedForwardLayer> dense =
         (plan, layer, conf) ->
             weighted(
                 withDropout ? plan.ofRank(2).dropout(layer, USUAL) : plan.ofRank(2), layer, conf);
-    coverage.add(OutputLayer.class, dense);
-    coverage.add(
+    registry.add(OutputLayer.class, dense);
+    registry.add(
         GaussianOutputLayer.class,
         (plan, layer, conf) -> Layers.isQuiet(layer) ? dense.plan(plan, layer, conf) : null);
-    coverage.add(SelfPredictionLayer.class, OutputPlans::selfPrediction);
-    coverage.add(
+    registry.add(SelfPredictionLayer.class, OutputPlans::selfPrediction);
+    registry.add(
         RnnOutputLayer.class, (plan, layer, conf) -> series(plan, layer, conf, withDropout));
-    coverage.add(
+    registry.add(
         LossLayer.class,
         (plan, layer, conf) ->
             keepsItsInput(conf) ? plan.ofRank(2).ordered(Plan.SAME_ORDER) : null);
-    coverage.add(
+    registry.add(
         RnnLossLayer.class,
         (plan, layer, conf) ->
             conf.getRnnDataFormat() == RNNFormat.NCW ? plan.ofRank(3).unmasked(layer) : null);
-    coverage.add(
+    registry.add(
         CnnLossLayer.class,
         (plan, layer, conf) ->
             conf.getFormat() == CNN2DFormat.NCHW ? plan.ofRank(4).unmasked(layer) : null);
-    return coverage;
+    return registry;
   }
 
   /** Its logits are the predictions less the input, and so their target is zero. */

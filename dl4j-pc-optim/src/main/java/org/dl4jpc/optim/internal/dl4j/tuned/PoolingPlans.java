@@ -37,41 +37,41 @@ import org.nd4j.linalg.factory.Nd4j;
 final class PoolingPlans {
   private PoolingPlans() {}
 
-  static void addTo(PlanRegistry coverage) {
-    coverage.add(
+  static void addTo(PlanRegistry registry) {
+    registry.add(
         SubsamplingLayer.class,
         (plan, layer, conf) -> pooling(plan.ofRank(4), conf, sliding(conf)),
         Pooling2D.class);
-    coverage.add(
+    registry.add(
         Subsampling1DLayer.class,
         (plan, layer, conf) ->
             isLast(conf.getCnn2dDataFormat())
                 ? null
                 : pooling(plan.ofRank(3).unmasked(layer), conf, sliding(conf).alongSeries()),
         Pooling1D.class);
-    coverage.add(GlobalPoolingLayer.class, PoolingPlans::global);
-    coverage.add(
+    registry.add(GlobalPoolingLayer.class, PoolingPlans::global);
+    registry.add(
         Upsampling2D.class,
         (plan, layer, conf) ->
             upsampling(plan.ofRank(4), layer, conf.getSize(), isLast(conf.getFormat())));
-    coverage.add(
+    registry.add(
         Upsampling1D.class,
         (plan, layer, conf) ->
             Layers.isQuiet(layer)
                 ? upsampling(plan.ofRank(3), layer, new int[] {conf.getSize()[0], 1}, false)
                 : null);
-    coverage.add(
+    registry.add(
         ZeroPaddingLayer.class,
         (plan, layer, conf) -> margins(plan, conf.getPadding(), 1, isLast(conf.getDataFormat())));
-    coverage.add(
+    registry.add(
         ZeroPadding1DLayer.class,
         (plan, layer, conf) -> margins(plan, conf.getPadding(), 1, false));
-    coverage.add(
+    registry.add(
         Cropping2D.class,
         (plan, layer, conf) ->
             margins(plan, conf.getCropping(), -1, isLast(conf.getDataFormat()))
                 .ordered(Plan.SAME_ORDER));
-    coverage.add(
+    registry.add(
         Cropping1D.class,
         (plan, layer, conf) ->
             margins(plan, conf.getCropping(), -1, false).ordered(Plan.SAME_ORDER));

@@ -68,13 +68,13 @@ final class SeriesPlans {
 
   private SeriesPlans() {}
 
-  static void addTo(PlanRegistry coverage) {
+  static void addTo(PlanRegistry registry) {
     for (Class<? extends BaseRecurrentLayer> type : CELLS) {
-      coverage.add(type, SeriesPlans::recurrent);
+      registry.add(type, SeriesPlans::recurrent);
     }
-    coverage.add(
-        Bidirectional.class, (plan, layer, conf) -> bidirectional(plan, layer, conf, coverage));
-    coverage.add(SelfAttentionLayer.class, SeriesPlans::attention);
+    registry.add(
+        Bidirectional.class, (plan, layer, conf) -> bidirectional(plan, layer, conf, registry));
+    registry.add(SelfAttentionLayer.class, SeriesPlans::attention);
   }
 
   private static Weights recurrentWeights(Layer layer) {
@@ -140,14 +140,14 @@ final class SeriesPlans {
 
   /** The plans that predict all of a recurrent layer's states, with a value node at each time. */
   static PlanRegistry statesOver(TimeLink link) {
-    PlanRegistry coverage = new PlanRegistry();
+    PlanRegistry registry = new PlanRegistry();
     for (Class<? extends BaseRecurrentLayer> type : CELLS) {
-      coverage.add(
+      registry.add(
           type,
           (plan, layer, conf) ->
               states(plan, layer, conf, new NodeStateTransfer(link, plan.kernels)));
     }
-    return coverage;
+    return registry;
   }
 
   /** Goes on from those states to what the layer gives. */
@@ -158,10 +158,10 @@ final class SeriesPlans {
 
   /** The backward layer has its mask reversed already. */
   private static @Nullable Plan bidirectional(
-      Plan plan, Layer layer, Bidirectional conf, PlanRegistry coverage) {
+      Plan plan, Layer layer, Bidirectional conf, PlanRegistry registry) {
     List<Layer> directions = Layers.directionsOf((BidirectionalLayer) layer);
-    Plan forward = coverage.plan(directions.get(0), plan.buffers);
-    Plan backward = coverage.plan(directions.get(1), plan.buffers);
+    Plan forward = registry.plan(directions.get(0), plan.buffers);
+    Plan backward = registry.plan(directions.get(1), plan.buffers);
     if (forward == null || backward == null) {
       return null;
     }

@@ -5,11 +5,11 @@ import static org.dl4jpc.optim.internal.kernel.check.Fixture.sum;
 
 import java.util.List;
 import java.util.SplittableRandom;
-import org.dl4jpc.optim.internal.kernel.Curve;
 import org.dl4jpc.optim.internal.kernel.Indices;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Sum;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.UnaryFunction;
 import org.dl4jpc.optim.internal.kernel.View;
 import org.nd4j.linalg.factory.Nd4j;
 
@@ -137,11 +137,11 @@ final class ArithmeticChecks {
   private static void curves(Fixture on) {
     Tensor x = on.matrix(new double[] {1, 2.5}, 2);
     Tensor out = on.empty();
-    on.kernels.map(Curve.EXP, 2, x, -1, out);
+    on.kernels.map(UnaryFunction.EXP, 2, x, -1, out);
     expect(out, Math.E, Math.exp(4));
-    on.kernels.map(Curve.LOG, 2, x, -1, out);
+    on.kernels.map(UnaryFunction.LOG, 2, x, -1, out);
     expect(out, 0, Math.log(4));
-    on.kernels.map(Curve.INVERSE_ROOT, 2, x, -1, out);
+    on.kernels.map(UnaryFunction.INVERSE_ROOT, 2, x, -1, out);
     expect(out, 1, 0.5);
   }
 

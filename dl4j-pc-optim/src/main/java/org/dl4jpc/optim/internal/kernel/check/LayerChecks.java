@@ -94,23 +94,23 @@ final class LayerChecks {
     double[] error = on.numbers(6);
     Supplier<double[]> right =
         () -> each(6, i -> 1 / sum(2, row -> Math.exp(x[row * 3 + i % 3] - x[i])));
-    Tensor odds = on.matrix(x, 2);
+    Tensor probabilities = on.matrix(x, 2);
     Tensor back = on.empty();
-    on.kernels.softmax(odds, odds);
-    expect(odds, right.get());
-    on.kernels.softmaxBack(on.matrix(error, 2), odds, back);
+    on.kernels.softmax(probabilities, probabilities);
+    expect(probabilities, right.get());
+    on.kernels.softmaxBack(on.matrix(error, 2), probabilities, back);
     expectSentBack(back, x, error, right);
   }
 
   private static void entropies(Fixture on) {
-    Tensor odds = on.matrix(new double[] {0.5, 0}, 2);
+    Tensor probabilities = on.matrix(new double[] {0.5, 0}, 2);
     Tensor labels = on.matrix(new double[] {0, 1}, 2);
     Scalar loss = on.kernels.scalar();
-    on.kernels.addCrossEntropy(odds, labels, 0.125, loss);
+    on.kernels.addCrossEntropy(probabilities, labels, 0.125, loss);
     expect(loss.read(), Math.log(8));
     Tensor losses = on.empty();
     Tensor slopes = on.empty();
-    on.kernels.binaryEntropy(odds, labels, 0.125, losses, slopes);
+    on.kernels.binaryEntropy(probabilities, labels, 0.125, losses, slopes);
     expect(losses, Math.log(2), Math.log(8));
     expect(slopes, 2, -8);
   }
@@ -149,8 +149,10 @@ final class LayerChecks {
             12,
             i -> {
               int first = i / 6 * 6 + i % 2;
-              double[] odds = each(2, time -> Math.exp(queries[i] * keys[first + 2 * time]));
-              return sum(2, time -> odds[time] * values[first + 2 * time]) / (odds[0] + odds[1]);
+              double[] probabilities =
+                  each(2, time -> Math.exp(queries[i] * keys[first + 2 * time]));
+              return sum(2, time -> probabilities[time] * values[first + 2 * time])
+                  / (probabilities[0] + probabilities[1]);
             });
     double[] last = weights.get(SelfAttention.OUT);
     return each(12, i -> sum(2, head -> last[head * 2 + i / 6] * attended[head * 6 + i % 6]));

@@ -5,6 +5,8 @@ import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.View;
 import org.dl4jpc.optim.internal.kernel.Window;
+import org.dl4jpc.optim.internal.kernel.cpu.blas.Gemm;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.WorkerPool;
 
 /**
  * Convolution at stride 1 without unfolding: a product for each column of taps, on {@link Bands}.
@@ -82,8 +84,8 @@ final class BandConvolver implements Convolver {
         gemm.nanoseconds(window.multiplications(gradient.length(), images.examples())),
         gradient.length(),
         scratch,
-        (tile, lane, sum) ->
-            bands.walk(tile, lane, row -> addToGradient(row, sum, error.rows(), images.rows())));
+        (tile, local, sum) ->
+            bands.walk(tile, local, row -> addToGradient(row, sum, error.rows(), images.rows())));
     CpuCopies.copy(
         scratch.as(
             window.horizontal().kernel(), window.vertical().kernel(), images.rows(), error.rows()),
@@ -131,11 +133,11 @@ final class BandConvolver implements Convolver {
             .as(across.kernel(), target.rows(), down.kernel(), source.rows()));
     Gemm.Matrix filters = Gemm.Matrix.in(scratch, 0, down.kernel() * source.rows());
     Bands bands = new Bands(down, across, source, target);
-    Team.share(
+    WorkerPool.share(
         bands.tiles(),
         gemm.nanoseconds(window.multiplications(weights.length(), source.examples())),
-        (tile, lane) ->
-            bands.walk(tile, lane, row -> convolveRow(row, across, filters, target.rows())));
+        (tile, local) ->
+            bands.walk(tile, local, row -> convolveRow(row, across, filters, target.rows())));
   }
 
   private void convolveRow(Bands.Row row, Window.Axis across, Gemm.Matrix filters, int channels) {

@@ -4,6 +4,9 @@ import java.nio.FloatBuffer;
 import java.util.function.Consumer;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.Window;
+import org.dl4jpc.optim.internal.kernel.cpu.blas.Gemm;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.ThreadScratch;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.WorkerPool;
 
 /**
  * A window's way over a source at stride 1, in tiles of the target. Each tile copies its band of
@@ -17,7 +20,8 @@ final class Bands {
   /** The places from one up to just before another. */
   private record Span(int from, int end) {
     static Span share(int index, int shares, int length) {
-      return new Span(Team.start(index, shares, length), Team.start(index + 1, shares, length));
+      return new Span(
+          WorkerPool.start(index, shares, length), WorkerPool.start(index + 1, shares, length));
     }
 
     int length() {
@@ -55,22 +59,27 @@ final class Bands {
     examples = source.examples();
     int pixels = Math.min(across.output(), Math.max(2 * across.kernel() + 2, COLUMNS / examples));
     strips = (across.output() + pixels - 1) / pixels;
-    stride = Lane.rowStride((pixels + across.kernel() - 1) * examples);
+    stride = ThreadScratch.rowStride((pixels + across.kernel() - 1) * examples);
     int height = Math.max(down.kernel(), BAND_FLOATS / (stride * source.rows()) - down.kernel());
-    bands = Math.min(down.output(), Team.SIZE * ((down.output() - 1) / (height * Team.SIZE) + 1));
+    bands =
+        Math.min(
+            down.output(),
+            WorkerPool.SIZE * ((down.output() - 1) / (height * WorkerPool.SIZE) + 1));
   }
 
   int tiles() {
     return bands * strips;
   }
 
-  /** Visits a tile's rows. The lane's panel holds one row of the target, and after it the band. */
-  void walk(int tile, Lane lane, Consumer<Row> work) {
+  /**
+   * Visits a tile's rows. The scratch's panel holds one row of the target, and after it the band.
+   */
+  void walk(int tile, ThreadScratch local, Consumer<Row> work) {
     Span rows = Span.share(tile / strips, bands, down.output());
     Span columns = Span.share(tile % strips, strips, across.output());
     Span bandRows = rows.sources(down);
     Span bandColumns = columns.sources(across);
-    Tensor panel = lane.panel((target.rows() + (long) bandRows.length() * source.rows()) * stride);
+    Tensor panel = local.panel((target.rows() + (long) bandRows.length() * source.rows()) * stride);
     FloatBuffer room = panel.floats();
     FloatBuffer from = source.floats();
     int copied = bandRows.from();

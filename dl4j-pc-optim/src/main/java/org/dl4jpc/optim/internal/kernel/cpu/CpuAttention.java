@@ -25,7 +25,7 @@ final class CpuAttention implements SelfAttention {
   private final List<Tensor> projectedErrors;
 
   /** A row for each key, and a column for each example, head and query. */
-  private final Tensor odds;
+  private final Tensor probabilities;
 
   private final Tensor attended;
   private final Tensor tokenErrors;
@@ -42,7 +42,7 @@ final class CpuAttention implements SelfAttention {
     tokens = kernels.tensor();
     projected = Stream.generate(kernels::tensor).limit(OUT).toList();
     projectedErrors = Stream.generate(kernels::tensor).limit(OUT).toList();
-    odds = kernels.tensor();
+    probabilities = kernels.tensor();
     attended = kernels.tensor();
     tokenErrors = kernels.tensor();
   }
@@ -62,14 +62,14 @@ final class CpuAttention implements SelfAttention {
         byHead(projected(KEY)),
         byHead(projected(QUERY)).transpose(),
         false,
-        pairs(resizeToOdds(odds)));
-    kernels.combine(scale(), odds, 0, odds, odds);
+        pairs(resizeToOdds(probabilities)));
+    kernels.combine(scale(), probabilities, 0, probabilities, probabilities);
     if (mask != null) {
       lowerMaskedKeys(mask);
     }
-    kernels.softmax(odds, odds);
+    kernels.softmax(probabilities, probabilities);
     kernels.product(
-        pairs(odds).transpose(),
+        pairs(probabilities).transpose(),
         byHead(projected(VALUE)),
         false,
         byHead(attended.resizeLike(projected(VALUE))));
@@ -78,7 +78,7 @@ final class CpuAttention implements SelfAttention {
 
   private void lowerMaskedKeys(Tensor mask) {
     FloatBuffer present = mask.floats();
-    FloatBuffer logits = odds.floats();
+    FloatBuffer logits = probabilities.floats();
     int width = heads * times;
     for (int key = 0; key < mask.length(); key++) {
       for (int i = key * width; present.get(key) == 0 && i < (key + 1) * width; i++) {
@@ -104,13 +104,13 @@ final class CpuAttention implements SelfAttention {
   private void findProjectedErrors(Tensor error) {
     toTokens(error, tokenErrors);
     View attendedErrors = byHead(throughOut(tokenErrors, true));
-    kernels.product(pairs(odds), attendedErrors, false, errorsOf(VALUE));
+    kernels.product(pairs(probabilities), attendedErrors, false, errorsOf(VALUE));
     kernels.product(
         byHead(projected(VALUE)),
         attendedErrors.transpose(),
         false,
         pairs(resizeToOdds(pairErrors)));
-    kernels.softmaxBack(pairErrors, odds, pairErrors);
+    kernels.softmaxBack(pairErrors, probabilities, pairErrors);
     kernels.combine(scale(), pairErrors, 0, pairErrors, pairErrors);
     kernels.product(pairs(pairErrors).transpose(), byHead(projected(KEY)), false, errorsOf(QUERY));
     kernels.product(pairs(pairErrors), byHead(projected(QUERY)), false, errorsOf(KEY));

@@ -6,6 +6,10 @@ import java.util.stream.IntStream;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.Window;
+import org.dl4jpc.optim.internal.kernel.cpu.blas.Gemm;
+import org.dl4jpc.optim.internal.kernel.cpu.blas.OpenBlas;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.ThreadScratch;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.WorkerPool;
 
 /**
  * Convolution as products with unfolded patches, a few output pixels at a time so that the patches
@@ -18,9 +22,9 @@ final class CpuConvolver implements Convolver {
 
   /** A stretch of a channel's outputs. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
-  private record Tile(int start, int width, Runs.Run[] runs) {
+  private record Tile(int start, int width, ContiguousRuns.Run[] runs) {
     int stride() {
-      return Lane.rowStride(width);
+      return ThreadScratch.rowStride(width);
     }
   }
 
@@ -51,7 +55,9 @@ final class CpuConvolver implements Convolver {
 
   private Tile tile(int first, int end) {
     return new Tile(
-        first * examples, (end - first) * examples, Runs.of(window, first, end, examples));
+        first * examples,
+        (end - first) * examples,
+        ContiguousRuns.of(window, first, end, examples));
   }
 
   private long nanoseconds(Tensor weights) {
@@ -63,12 +69,12 @@ final class CpuConvolver implements Convolver {
     int depth = weights.columns();
     out.resize(window.outputShape(images.examples(), weights.rows()));
     cutTiles(images.examples(), depth);
-    Team.share(
+    WorkerPool.share(
         tiles.size(),
         nanoseconds(weights),
-        (index, lane) -> {
+        (index, local) -> {
           Tile tile = tiles.get(index);
-          Tensor panel = lane.panel((long) depth * tile.stride());
+          Tensor panel = local.panel((long) depth * tile.stride());
           gemm.multiply(
               new Gemm.Product(
                   weights.rows(),
@@ -88,17 +94,17 @@ final class CpuConvolver implements Convolver {
     int channels = weights.columns() / taps;
     imageError.resize(window.inputShape(error.examples(), channels));
     cutTiles(error.examples(), weights.columns());
-    int shares = Team.sharesFor(channels, nanoseconds(weights));
+    int shares = WorkerPool.sharesFor(channels, nanoseconds(weights));
     int plane = imageError.columns();
-    Team.share(
+    WorkerPool.share(
         shares,
         nanoseconds(weights),
-        (share, lane) -> {
-          int first = Team.start(share, shares, channels);
-          int count = Team.start(share + 1, shares, channels) - first;
+        (share, local) -> {
+          int first = WorkerPool.start(share, shares, channels);
+          int count = WorkerPool.start(share + 1, shares, channels) - first;
           CpuCopies.zero(imageError.floats(), first * plane, count * plane);
           for (Tile tile : tiles) {
-            Tensor panel = lane.panel((long) (count * taps + error.rows()) * tile.stride());
+            Tensor panel = local.panel((long) (count * taps + error.rows()) * tile.stride());
             gemm.multiply(
                 new Gemm.Product(
                     count * taps,
@@ -110,7 +116,7 @@ final class CpuConvolver implements Convolver {
                     Gemm.Matrix.in(panel, 0, tile.stride())));
             for (int channel = 0; channel < count; channel++) {
               fold(
-                  lane,
+                  local,
                   panel.address((long) channel * taps * tile.stride()),
                   tile,
                   imageError.address((long) (first + channel) * plane));
@@ -119,12 +125,12 @@ final class CpuConvolver implements Convolver {
         });
   }
 
-  private static void fold(Lane lane, long patches, Tile tile, long image) {
+  private static void fold(ThreadScratch local, long patches, Tile tile, long image) {
     int stride = tile.stride();
-    for (Runs.Run run : tile.runs()) {
+    for (ContiguousRuns.Run run : tile.runs()) {
       if (run.inImage() >= 0) {
         OpenBlas.addRun(
-            lane,
+            local,
             1,
             patches + (long) (run.tap() * stride + run.inStretch()) * Float.BYTES,
             image + (long) run.inImage() * Float.BYTES,
@@ -142,9 +148,9 @@ final class CpuConvolver implements Convolver {
         nanoseconds(gradient),
         gradient.length(),
         partialSums,
-        (index, lane, sum) -> {
+        (index, local, sum) -> {
           Tile tile = tiles.get(index);
-          Tensor panel = lane.panel((long) (depth + error.rows()) * tile.stride());
+          Tensor panel = local.panel((long) (depth + error.rows()) * tile.stride());
           gemm.multiply(
               new Gemm.Product(
                   error.rows(),
@@ -165,7 +171,7 @@ final class CpuConvolver implements Convolver {
     int stride = tile.stride();
     int plane = images.columns();
     for (int channel = 0; channel < images.rows(); channel++) {
-      for (Runs.Run run : tile.runs()) {
+      for (ContiguousRuns.Run run : tile.runs()) {
         int to = (channel * window.taps() + run.tap()) * stride + run.inStretch();
         if (run.inImage() < 0) {
           CpuCopies.zero(target, to, run.length());

@@ -6,10 +6,12 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import org.dl4jpc.optim.internal.kernel.View;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.ThreadScratch;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.WorkerPool;
 
 /** Copies between strided arrays, by whole runs where there are any. */
 final class CpuCopies {
-  private static final float[] ZEROS = new float[Lane.CHUNK];
+  private static final float[] ZEROS = new float[ThreadScratch.CHUNK];
   private static final int LEAST_BULK = 12;
   private static final int TILE = 16;
   private static final int TASK_ELEMENTS = 4096;
@@ -51,10 +53,10 @@ final class CpuCopies {
     FloatBuffer target = out.tensor().floats();
     int stretch = Math.max(inner.from() == 1 ? 1 : TILE, TASK_ELEMENTS / inner.size());
     int stretches = (outer.size() + stretch - 1) / stretch;
-    Team.share(
+    WorkerPool.share(
         out.length() / (inner.size() * outer.size()) * stretches,
         out.length() / (inner.from() == 1 ? 4 : 1),
-        (index, lane) -> {
+        (index, local) -> {
           int first = index % stretches * stretch;
           int from = x.offset() + first * outer.from();
           int to = out.offset() + first * outer.to();

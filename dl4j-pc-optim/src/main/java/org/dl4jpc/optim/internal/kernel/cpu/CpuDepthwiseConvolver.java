@@ -4,12 +4,15 @@ import java.nio.FloatBuffer;
 import org.dl4jpc.optim.internal.kernel.Convolver;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.Window;
+import org.dl4jpc.optim.internal.kernel.cpu.blas.OpenBlas;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.ThreadScratch;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.WorkerPool;
 
 /** Convolves each channel by itself, as sums of shifted runs. */
 final class CpuDepthwiseConvolver implements Convolver {
   private final Window window;
   private final int filtersPerChannel;
-  private Runs.Run[] runs = {};
+  private ContiguousRuns.Run[] runs = {};
   private int examples;
 
   CpuDepthwiseConvolver(Window window, int filtersPerChannel) {
@@ -19,29 +22,29 @@ final class CpuDepthwiseConvolver implements Convolver {
 
   /** One run of one filter: which weight it has, and its addresses in the image and the output. */
   private interface Visit {
-    void at(Lane lane, int weight, long inImage, long inOutput, int length);
+    void at(ThreadScratch local, int weight, long inImage, long inOutput, int length);
   }
 
   /** Zeroes the result, which is one of the tensors, a channel at a time while that is in cache. */
   private void visitRuns(Tensor images, Tensor outputs, Tensor result, Visit visit) {
     if (examples != images.examples()) {
       examples = images.examples();
-      runs = Runs.inside(window, examples);
+      runs = ContiguousRuns.inside(window, examples);
     }
     int resultShare = result.length() / images.rows();
-    Team.share(
+    WorkerPool.share(
         images.rows(),
         (long) outputs.length() * window.taps() / 8,
-        (channel, lane) -> {
+        (channel, local) -> {
           CpuCopies.zero(result.floats(), channel * resultShare, resultShare);
           long image = images.address((long) channel * images.columns());
           for (int filter = channel * filtersPerChannel;
               filter < (channel + 1) * filtersPerChannel;
               filter++) {
             long output = outputs.address((long) filter * outputs.columns());
-            for (Runs.Run run : runs) {
+            for (ContiguousRuns.Run run : runs) {
               visit.at(
-                  lane,
+                  local,
                   filter * window.taps() + run.tap(),
                   image + (long) run.inImage() * Float.BYTES,
                   output + (long) run.inStretch() * Float.BYTES,
@@ -59,8 +62,8 @@ final class CpuDepthwiseConvolver implements Convolver {
         images,
         out,
         out,
-        (lane, weight, image, output, length) ->
-            OpenBlas.addRun(lane, factors.get(weight), image, output, length));
+        (local, weight, image, output, length) ->
+            OpenBlas.addRun(local, factors.get(weight), image, output, length));
   }
 
   @Override
@@ -71,8 +74,8 @@ final class CpuDepthwiseConvolver implements Convolver {
         imageError,
         error,
         imageError,
-        (lane, weight, image, output, length) ->
-            OpenBlas.addRun(lane, factors.get(weight), output, image, length));
+        (local, weight, image, output, length) ->
+            OpenBlas.addRun(local, factors.get(weight), output, image, length));
   }
 
   @Override
@@ -82,7 +85,8 @@ final class CpuDepthwiseConvolver implements Convolver {
         images,
         error,
         gradient,
-        (lane, weight, image, output, length) ->
-            sums.put(weight, sums.get(weight) + (float) OpenBlas.dot(lane, image, output, length)));
+        (local, weight, image, output, length) ->
+            sums.put(
+                weight, sums.get(weight) + (float) OpenBlas.dot(local, image, output, length)));
   }
 }

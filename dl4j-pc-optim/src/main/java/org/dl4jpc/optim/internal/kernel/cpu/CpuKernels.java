@@ -7,7 +7,6 @@ import java.util.Optional;
 import java.util.SplittableRandom;
 import org.dl4jpc.optim.internal.kernel.ColumnStandardizer;
 import org.dl4jpc.optim.internal.kernel.Convolver;
-import org.dl4jpc.optim.internal.kernel.Curve;
 import org.dl4jpc.optim.internal.kernel.FilterLayout;
 import org.dl4jpc.optim.internal.kernel.FusedUpdater;
 import org.dl4jpc.optim.internal.kernel.Indices;
@@ -17,8 +16,13 @@ import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.SelfAttention;
 import org.dl4jpc.optim.internal.kernel.Sum;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.UnaryFunction;
 import org.dl4jpc.optim.internal.kernel.View;
 import org.dl4jpc.optim.internal.kernel.Window;
+import org.dl4jpc.optim.internal.kernel.cpu.blas.Gemm;
+import org.dl4jpc.optim.internal.kernel.cpu.blas.Gemms;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.OpenMp;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.ThreadScratch;
 import org.dl4jpc.optim.internal.kernel.portable.PortableKernels;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.util.ArrayUtil;
@@ -120,8 +124,8 @@ public final class CpuKernels extends PortableKernels {
 
   @Override
   public void zero(Tensor out) {
-    Lane.inChunks(
-        out.length(), 1, (lane, from, count) -> CpuCopies.zero(out.floats(), from, count));
+    ThreadScratch.inChunks(
+        out.length(), 1, (local, from, count) -> CpuCopies.zero(out.floats(), from, count));
   }
 
   @Override
@@ -136,7 +140,8 @@ public final class CpuKernels extends PortableKernels {
   public void copy(Tensor x, Tensor out) {
     FloatBuffer target = out.resizeLike(x).floats();
     FloatBuffer source = x.floats();
-    Lane.inChunks(x.length(), 1, (lane, from, count) -> target.put(from, source, from, count));
+    ThreadScratch.inChunks(
+        x.length(), 1, (local, from, count) -> target.put(from, source, from, count));
   }
 
   @Override
@@ -147,16 +152,16 @@ public final class CpuKernels extends PortableKernels {
   @Override
   public void combine(double a, Tensor x, double b, Tensor y, Tensor out) {
     out.resizeLike(x);
-    Lane.inChunks(
+    ThreadScratch.inChunks(
         x.length(),
         1,
-        (lane, from, count) -> {
-          x.read(from, lane.a, count);
+        (local, from, count) -> {
+          x.read(from, local.a, count);
           if (x != y) {
-            y.read(from, lane.b, count);
+            y.read(from, local.b, count);
           }
-          Loops.combine((float) a, lane.a, (float) b, x == y ? lane.a : lane.b, count);
-          out.write(from, lane.a, count);
+          Loops.combine((float) a, local.a, (float) b, x == y ? local.a : local.b, count);
+          out.write(from, local.a, count);
         });
   }
 
@@ -168,26 +173,26 @@ public final class CpuKernels extends PortableKernels {
       return;
     }
     Sum.Term first = terms.get(0);
-    Lane.inChunks(
+    ThreadScratch.inChunks(
         out.resizeLike(first.tensor()).length(),
         terms.size() - 1,
-        (lane, from, count) -> {
-          first.tensor().read(from, lane.a, count);
+        (local, from, count) -> {
+          first.tensor().read(from, local.a, count);
           for (int i = 1; i < terms.size(); i++) {
-            terms.get(i).tensor().read(from, lane.b, count);
+            terms.get(i).tensor().read(from, local.b, count);
             Loops.combine(
                 i == 1 ? (float) first.factor() : 1,
-                lane.a,
+                local.a,
                 (float) terms.get(i).factor(),
-                lane.b,
+                local.b,
                 count);
           }
-          out.write(from, lane.a, count);
+          out.write(from, local.a, count);
         });
   }
 
   @Override
-  public void map(Curve f, double a, Tensor x, double b, Tensor out) {
+  public void map(UnaryFunction f, double a, Tensor x, double b, Tensor out) {
     FloatBuffer results = out.resizeLike(x).floats();
     FloatBuffer values = x.floats();
     for (int i = 0; i < x.length(); i++) {
@@ -205,28 +210,28 @@ public final class CpuKernels extends PortableKernels {
   @Override
   public void multiply(Tensor x, Tensor y, Tensor out) {
     out.resizeLike(x);
-    Lane.inChunks(
+    ThreadScratch.inChunks(
         x.length(),
         1,
-        (lane, from, count) -> {
-          x.read(from, lane.a, count);
-          y.read(from, lane.b, count);
-          Loops.multiply(lane.a, lane.b, count);
-          out.write(from, lane.a, count);
+        (local, from, count) -> {
+          x.read(from, local.a, count);
+          y.read(from, local.b, count);
+          Loops.multiply(local.a, local.b, count);
+          out.write(from, local.a, count);
         });
   }
 
   @Override
   public void addProduct(Tensor x, Tensor y, Tensor out) {
-    Lane.inChunks(
+    ThreadScratch.inChunks(
         x.length(),
         1,
-        (lane, from, count) -> {
-          x.read(from, lane.a, count);
-          y.read(from, lane.b, count);
-          out.read(from, lane.c, count);
-          Loops.addProduct(lane.a, lane.b, lane.c, count);
-          out.write(from, lane.c, count);
+        (local, from, count) -> {
+          x.read(from, local.a, count);
+          y.read(from, local.b, count);
+          out.read(from, local.c, count);
+          Loops.addProduct(local.a, local.b, local.c, count);
+          out.write(from, local.c, count);
         });
   }
 
@@ -245,18 +250,18 @@ public final class CpuKernels extends PortableKernels {
     }
     out.resizeLike(x);
     Tensor slopes = slope == null ? null : slope.resizeLike(x);
-    Lane.inChunks(
+    ThreadScratch.inChunks(
         x.length(),
         4,
-        (lane, from, count) -> {
-          x.read(from, lane.a, count);
+        (local, from, count) -> {
+          x.read(from, local.a, count);
           if (bias != null) {
-            CpuRows.scaleChunk(lane.a, from, count, x.columns(), null, bias);
+            CpuRows.scaleChunk(local.a, from, count, x.columns(), null, bias);
           }
-          known.apply(lane, count);
-          out.write(from, lane.a, count);
+          known.apply(local, count);
+          out.write(from, local.a, count);
           if (slopes != null) {
-            slopes.write(from, lane.b, count);
+            slopes.write(from, local.b, count);
           }
         });
   }
@@ -264,13 +269,13 @@ public final class CpuKernels extends PortableKernels {
   @Override
   public void scaleRows(Tensor x, @Nullable Tensor scale, @Nullable Tensor shift, Tensor out) {
     out.resizeLike(x);
-    Lane.inChunks(
+    ThreadScratch.inChunks(
         x.length(),
         2,
-        (lane, from, count) -> {
-          x.read(from, lane.a, count);
-          CpuRows.scaleChunk(lane.a, from, count, x.columns(), scale, shift);
-          out.write(from, lane.a, count);
+        (local, from, count) -> {
+          x.read(from, local.a, count);
+          CpuRows.scaleChunk(local.a, from, count, x.columns(), scale, shift);
+          out.write(from, local.a, count);
         });
   }
 
@@ -301,22 +306,28 @@ public final class CpuKernels extends PortableKernels {
 
   @Override
   public void softmax(Tensor logits, Tensor out) {
-    CpuOdds.softmax(logits, out.resizeLike(logits));
+    CpuProbabilities.softmax(logits, out.resizeLike(logits));
   }
 
   @Override
-  public void softmaxBack(Tensor error, Tensor odds, Tensor out) {
-    CpuOdds.softmaxBack(error, odds, out.resizeLike(error));
+  public void softmaxBack(Tensor error, Tensor probabilities, Tensor out) {
+    CpuProbabilities.softmaxBack(error, probabilities, out.resizeLike(error));
   }
 
   @Override
-  public void addCrossEntropy(Tensor odds, Tensor labels, double clip, Scalar loss) {
-    loss.addConstant(CpuOdds.crossEntropy(odds, labels, clip));
+  public void addCrossEntropy(Tensor probabilities, Tensor labels, double clip, Scalar loss) {
+    loss.addConstant(CpuProbabilities.crossEntropy(probabilities, labels, clip));
   }
 
   @Override
-  public void binaryEntropy(Tensor odds, Tensor labels, double clip, Tensor losses, Tensor slopes) {
-    CpuOdds.binaryEntropy(odds, labels, clip, losses.resizeLike(odds), slopes.resizeLike(odds));
+  public void binaryEntropy(
+      Tensor probabilities, Tensor labels, double clip, Tensor losses, Tensor slopes) {
+    CpuProbabilities.binaryEntropy(
+        probabilities,
+        labels,
+        clip,
+        losses.resizeLike(probabilities),
+        slopes.resizeLike(probabilities));
   }
 
   @Override
@@ -325,10 +336,10 @@ public final class CpuKernels extends PortableKernels {
     FloatBuffer means = mean.floats();
     FloatBuffer squares = square.floats();
     FloatBuffer results = out.resizeLike(mean).floats();
-    Lane.inChunks(
+    ThreadScratch.inChunks(
         mean.length(),
         16,
-        (lane, from, count) -> {
+        (local, from, count) -> {
           for (int i = from; i < from + count; i++) {
             results.put(i, (float) (a * means.get(i) / (Math.sqrt(b * squares.get(i)) + epsilon)));
           }

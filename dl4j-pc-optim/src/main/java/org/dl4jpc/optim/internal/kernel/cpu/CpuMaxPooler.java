@@ -5,10 +5,12 @@ import java.nio.IntBuffer;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.bytedeco.javacpp.IntPointer;
-import org.dl4jpc.optim.internal.kernel.Cursor;
+import org.dl4jpc.optim.internal.kernel.MovablePointer;
 import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.Window;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.ThreadScratch;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.WorkerPool;
 
 /**
  * Max pooling without a branch, which remembers where each maximum was. It compares the floats'
@@ -31,8 +33,8 @@ final class CpuMaxPooler implements Pooler {
 
   private int[] pixelsUnder(int pixel) {
     int[] inside =
-        Arrays.stream(Runs.of(window, pixel, pixel + 1, 1))
-            .mapToInt(Runs.Run::inImage)
+        Arrays.stream(ContiguousRuns.of(window, pixel, pixel + 1, 1))
+            .mapToInt(ContiguousRuns.Run::inImage)
             .filter(source -> source >= 0)
             .toArray();
     return IntStream.range(0, window.taps())
@@ -51,13 +53,13 @@ final class CpuMaxPooler implements Pooler {
     IntBuffer results = bitsOf(out);
 
     int cells = images.rows() * sources.length;
-    int cellsInTask = Math.max(1, Lane.CHUNK / 2 / examples);
-    Team.share(
+    int cellsInTask = Math.max(1, ThreadScratch.CHUNK / 2 / examples);
+    WorkerPool.share(
         (cells + cellsInTask - 1) / cellsInTask,
         (long) out.length() * window.taps(),
-        (task, lane) ->
+        (task, local) ->
             poolCells(
-                lane,
+                local,
                 images,
                 bits,
                 task * cellsInTask,
@@ -66,7 +68,7 @@ final class CpuMaxPooler implements Pooler {
   }
 
   private static IntBuffer bitsOf(Tensor tensor) {
-    return new IntPointer(new Cursor().at(tensor.address(0)))
+    return new IntPointer(new MovablePointer().at(tensor.address(0)))
         .capacity(tensor.length())
         .limit(tensor.length())
         .asBuffer();
@@ -74,13 +76,13 @@ final class CpuMaxPooler implements Pooler {
 
   /** A cell is an output pixel of one channel. */
   private void poolCells(
-      Lane lane, Tensor images, IntBuffer bits, int first, int cells, IntBuffer results) {
+      ThreadScratch local, Tensor images, IntBuffer bits, int first, int cells, IntBuffer results) {
     int examples = images.examples();
     int plane = images.columns();
     int count = cells * examples;
-    int[] keys = lane.integers(0, count);
-    int[] best = lane.integers(1, count);
-    int[] bestTaps = lane.integers(2, count);
+    int[] keys = local.integers(0, count);
+    int[] best = local.integers(1, count);
+    int[] bestTaps = local.integers(2, count);
     Arrays.fill(bestTaps, 0, count, 0);
     for (int tap = 0; tap < window.taps(); tap++) {
       int[] gathered = tap == 0 ? best : keys;
@@ -95,7 +97,7 @@ final class CpuMaxPooler implements Pooler {
       }
       order(gathered, count);
       if (tap > 0) {
-        takeLeads(keys, tap, lane.integers(3, count), best, bestTaps, count);
+        takeLeads(keys, tap, local.integers(3, count), best, bestTaps, count);
       }
     }
     order(best, count);
@@ -133,10 +135,10 @@ final class CpuMaxPooler implements Pooler {
     FloatBuffer results = imageError.floats();
     int examples = error.examples();
     int plane = imageError.columns();
-    Team.share(
+    WorkerPool.share(
         error.rows(),
         2L * error.length() + imageError.length() / 8,
-        (channel, lane) -> {
+        (channel, local) -> {
           CpuCopies.zero(results, channel * plane, plane);
           int[] taps = winners;
           int from = channel * error.columns();

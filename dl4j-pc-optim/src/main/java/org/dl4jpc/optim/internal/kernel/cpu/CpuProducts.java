@@ -4,8 +4,11 @@ import java.nio.FloatBuffer;
 import java.util.function.IntFunction;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.View;
+import org.dl4jpc.optim.internal.kernel.cpu.blas.Gemm;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.ThreadScratch;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.WorkerPool;
 
-/** Shares products of views between the threads of the {@link Team}. */
+/** Shares products of views between the threads of the {@link WorkerPool}. */
 final class CpuProducts {
 
   /** The libraries' inner loops take the result in blocks of up to this many rows or columns. */
@@ -37,10 +40,10 @@ final class CpuProducts {
     if (count == 1) {
       split(gemm, products.apply(0));
     } else {
-      Team.share(
+      WorkerPool.share(
           count,
           count * (500 + gemm.nanoseconds(products.apply(0).volume())),
-          (index, lane) -> gemm.multiply(products.apply(index)));
+          (index, local) -> gemm.multiply(products.apply(index)));
     }
   }
 
@@ -67,28 +70,28 @@ final class CpuProducts {
     boolean byRows = whole.rows() >= whole.columns();
     int side = byRows ? whole.rows() : whole.columns();
     int blocks = (side + BLOCK - 1) / BLOCK;
-    int shares = Team.sharesFor(blocks, nanoseconds);
-    Team.share(
+    int shares = WorkerPool.sharesFor(blocks, nanoseconds);
+    WorkerPool.share(
         shares,
         nanoseconds,
-        (share, lane) -> {
-          int from = Team.start(share, shares, blocks) * BLOCK;
-          int count = Math.min(side, Team.start(share + 1, shares, blocks) * BLOCK) - from;
+        (share, local) -> {
+          int from = WorkerPool.start(share, shares, blocks) * BLOCK;
+          int count = Math.min(side, WorkerPool.start(share + 1, shares, blocks) * BLOCK) - from;
           multiply(
               gemm,
               byRows
                   ? whole.block(from, count, 0, whole.columns())
                   : whole.block(0, whole.rows(), from, count),
-              lane);
+              local);
         });
   }
 
-  private static void multiply(Gemm gemm, Gemm.Product product, Lane lane) {
+  private static void multiply(Gemm gemm, Gemm.Product product, ThreadScratch local) {
     if (!product.b().transposed()
         && product.b().stride() % ALIASING_STRIDE == 0
         && product.rows() >= BLOCK
         && product.inner() <= DEEPEST_PANEL) {
-      multiplyInPanels(gemm, product, lane);
+      multiplyInPanels(gemm, product, local);
     } else {
       gemm.multiply(product);
     }
@@ -97,9 +100,9 @@ final class CpuProducts {
   /**
    * Rows that lie a large power of two apart evict each other from the cache, so they are copied.
    */
-  private static void multiplyInPanels(Gemm gemm, Gemm.Product product, Lane lane) {
+  private static void multiplyInPanels(Gemm gemm, Gemm.Product product, ThreadScratch local) {
     int stride = PANEL_WIDTH + BLOCK;
-    Tensor panel = lane.panel((long) product.inner() * stride);
+    Tensor panel = local.panel((long) product.inner() * stride);
     FloatBuffer source = product.b().floats(product.inner(), product.columns());
     for (int first = 0; first < product.columns(); first += PANEL_WIDTH) {
       int width = Math.min(PANEL_WIDTH, product.columns() - first);

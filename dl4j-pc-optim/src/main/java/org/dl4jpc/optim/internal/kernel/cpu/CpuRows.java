@@ -5,6 +5,9 @@ import java.util.Arrays;
 import org.bytedeco.javacpp.FloatPointer;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.cpu.blas.OpenBlas;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.ThreadScratch;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.WorkerPool;
 import org.jspecify.annotations.Nullable;
 
 /** The CPU kernels that treat each row, a feature or channel, by itself. */
@@ -14,7 +17,7 @@ final class CpuRows {
   private CpuRows() {}
 
   private static FloatPointer ones() {
-    float[] ones = new float[Lane.CHUNK];
+    float[] ones = new float[ThreadScratch.CHUNK];
     Arrays.fill(ones, 1);
     return new FloatPointer(ones);
   }
@@ -45,8 +48,8 @@ final class CpuRows {
     eachRow(
         x,
         1,
-        (row, lane) ->
-            sums.put(row, (float) (y == null ? sum(lane, x, row) : dot(lane, x, y, row))));
+        (row, local) ->
+            sums.put(row, (float) (y == null ? sum(local, x, row) : dot(local, x, y, row))));
   }
 
   static void standardize(Tensor x, double epsilon, RowStatistics statistics, Tensor out) {
@@ -54,12 +57,12 @@ final class CpuRows {
     eachRow(
         x,
         4,
-        (row, lane) -> {
-          float mean = (float) (sum(lane, x, row) / columns);
-          scaleRow(lane, x, row, 1, -mean, out);
-          double variance = dot(lane, out, out, row) / columns;
+        (row, local) -> {
+          float mean = (float) (sum(local, x, row) / columns);
+          scaleRow(local, x, row, 1, -mean, out);
+          double variance = dot(local, out, out, row) / columns;
           float inverse = (float) (1 / Math.sqrt(variance + epsilon));
-          scaleRow(lane, out, row, inverse, 0, out);
+          scaleRow(local, out, row, inverse, 0, out);
           statistics.mean().floats().put(row, mean);
           statistics.variance().floats().put(row, (float) variance);
           statistics.inverseDeviation().floats().put(row, inverse);
@@ -76,16 +79,18 @@ final class CpuRows {
     eachRow(
         error,
         4,
-        (row, lane) -> {
-          float mean = (float) (sum(lane, error, row) / columns);
-          float along = (float) (dot(lane, error, standardized, row) / columns);
+        (row, local) -> {
+          float mean = (float) (sum(local, error, row) / columns);
+          float along = (float) (dot(local, error, standardized, row) / columns);
           float factor =
               (scale == null ? 1 : scale.floats().get(row))
                   * statistics.inverseDeviation().floats().get(row);
-          float[] errors = lane.a;
-          float[] values = lane.b;
-          for (int from = row * columns, end = from + columns; from < end; from += Lane.CHUNK) {
-            int count = Math.min(Lane.CHUNK, end - from);
+          float[] errors = local.a;
+          float[] values = local.b;
+          for (int from = row * columns, end = from + columns;
+              from < end;
+              from += ThreadScratch.CHUNK) {
+            int count = Math.min(ThreadScratch.CHUNK, end - from);
             error.read(from, errors, count);
             standardized.read(from, values, count);
             for (int i = 0; i < count; i++) {
@@ -103,7 +108,7 @@ final class CpuRows {
     eachRow(
         out,
         8,
-        (row, lane) -> {
+        (row, local) -> {
           for (int i = 0; i < columns.length; i++) {
             target.put(row * columns.length + i, source.get(row * width + columns[i]));
           }
@@ -114,10 +119,10 @@ final class CpuRows {
     FloatBuffer source = error.floats();
     FloatBuffer target = table.floats();
     int width = table.columns();
-    Team.share(
+    WorkerPool.share(
         table.rows(),
         table.length() / 8 + 2L * error.length(),
-        (row, lane) -> {
+        (row, local) -> {
           CpuCopies.zero(target, row * width, width);
           for (int i = 0; i < columns.length; i++) {
             int to = row * width + columns[i];
@@ -126,40 +131,42 @@ final class CpuRows {
         });
   }
 
-  private static void eachRow(Tensor x, int passes, Team.Task work) {
-    Team.share(x.rows(), passes * (x.length() / 8 + 40L * x.rows()), work);
+  private static void eachRow(Tensor x, int passes, WorkerPool.Task work) {
+    WorkerPool.share(x.rows(), passes * (x.length() / 8 + 40L * x.rows()), work);
   }
 
   private static void scaleRow(
-      Lane lane, Tensor x, int row, float factor, float shift, Tensor out) {
-    for (int from = row * x.columns(), end = from + x.columns(); from < end; from += Lane.CHUNK) {
-      int count = Math.min(Lane.CHUNK, end - from);
-      x.read(from, lane.a, count);
-      Loops.affine(factor, lane.a, shift, lane.a, count);
-      out.write(from, lane.a, count);
+      ThreadScratch local, Tensor x, int row, float factor, float shift, Tensor out) {
+    for (int from = row * x.columns(), end = from + x.columns();
+        from < end;
+        from += ThreadScratch.CHUNK) {
+      int count = Math.min(ThreadScratch.CHUNK, end - from);
+      x.read(from, local.a, count);
+      Loops.affine(factor, local.a, shift, local.a, count);
+      out.write(from, local.a, count);
     }
   }
 
   /** The sum of a run of floats. */
-  static double sum(Lane lane, long address, int length) {
+  static double sum(ThreadScratch local, long address, int length) {
     double sum = 0;
-    for (long done = 0; done < length; done += Lane.CHUNK) {
+    for (long done = 0; done < length; done += ThreadScratch.CHUNK) {
       sum +=
           OpenBlas.dot(
-              lane,
+              local,
               address + done * Float.BYTES,
               ONES.address(),
-              (int) Math.min(Lane.CHUNK, length - done));
+              (int) Math.min(ThreadScratch.CHUNK, length - done));
     }
     return sum;
   }
 
-  private static double sum(Lane lane, Tensor x, int row) {
-    return sum(lane, x.address((long) row * x.columns()), x.columns());
+  private static double sum(ThreadScratch local, Tensor x, int row) {
+    return sum(local, x.address((long) row * x.columns()), x.columns());
   }
 
-  private static double dot(Lane lane, Tensor x, Tensor y, int row) {
+  private static double dot(ThreadScratch local, Tensor x, Tensor y, int row) {
     long from = (long) row * x.columns();
-    return OpenBlas.dot(lane, x.address(from), y.address(from), x.columns());
+    return OpenBlas.dot(local, x.address(from), y.address(from), x.columns());
   }
 }

@@ -3,12 +3,14 @@ package org.dl4jpc.optim.internal.kernel.cpu;
 import org.dl4jpc.optim.internal.kernel.Pooler;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.Window;
+import org.dl4jpc.optim.internal.kernel.cpu.blas.OpenBlas;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.WorkerPool;
 
 /** Sums the pixels under each window. That is its own transpose: the same runs move back. */
 final class CpuSumPooler implements Pooler {
   private final Window window;
   private final float factor;
-  private Runs.Run[] runs = {};
+  private ContiguousRuns.Run[] runs = {};
   private int examples;
 
   CpuSumPooler(Window window, float factor) {
@@ -29,20 +31,20 @@ final class CpuSumPooler implements Pooler {
   private void move(Tensor source, Tensor target, boolean forward) {
     if (examples != source.examples()) {
       examples = source.examples();
-      runs = Runs.inside(window, examples);
+      runs = ContiguousRuns.inside(window, examples);
     }
-    Team.share(
+    WorkerPool.share(
         source.rows(),
         30L * runs.length * source.rows(),
-        (channel, lane) -> {
+        (channel, local) -> {
           CpuCopies.zero(target.floats(), channel * target.columns(), target.columns());
           long from = source.address((long) channel * source.columns());
           long to = target.address((long) channel * target.columns());
-          for (Runs.Run run : runs) {
+          for (ContiguousRuns.Run run : runs) {
             long inImage = (long) run.inImage() * Float.BYTES;
             long inPooled = (long) run.inStretch() * Float.BYTES;
             OpenBlas.addRun(
-                lane,
+                local,
                 factor,
                 from + (forward ? inImage : inPooled),
                 to + (forward ? inPooled : inImage),

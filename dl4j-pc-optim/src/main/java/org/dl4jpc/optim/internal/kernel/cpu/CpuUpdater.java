@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Set;
 import org.dl4jpc.optim.internal.kernel.FusedUpdater;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.ThreadScratch;
 import org.nd4j.linalg.learning.config.AdaDelta;
 import org.nd4j.linalg.learning.config.AdaGrad;
 import org.nd4j.linalg.learning.config.Adam;
@@ -16,9 +17,9 @@ import org.nd4j.linalg.learning.config.Sgd;
 
 /** ND4J's updaters, with the regularisation and the step, on one chunk after another. */
 final class CpuUpdater implements FusedUpdater {
-  /** Turns the gradient in a lane's array a into the update. The state is in b, and then c. */
+  /** Turns the gradient in the scratch's array a into the update. The state is in b, and then c. */
   private interface Formula {
-    void apply(Lane lane, int count);
+    void apply(ThreadScratch local, int count);
   }
 
   private static final Set<Class<?>> COVERED =
@@ -41,40 +42,40 @@ final class CpuUpdater implements FusedUpdater {
   public void apply(
       Terms terms, int iteration, int epoch, Tensor gradient, List<Tensor> state, Tensor weights) {
     Formula formula = formula(terms.updater(), iteration, epoch);
-    Lane.inChunks(
+    ThreadScratch.inChunks(
         weights.length(),
         3 + 2 * state.size(),
-        (lane, from, count) -> {
-          gradient.read(from, lane.a, count);
-          weights.read(from, lane.d, count);
-          prepare(terms, lane, count);
+        (local, from, count) -> {
+          gradient.read(from, local.a, count);
+          weights.read(from, local.d, count);
+          prepare(terms, local, count);
           for (int i = 0; i < state.size(); i++) {
-            state.get(i).read(from, i == 0 ? lane.b : lane.c, count);
+            state.get(i).read(from, i == 0 ? local.b : local.c, count);
           }
-          formula.apply(lane, count);
+          formula.apply(local, count);
           for (int i = 0; i < state.size(); i++) {
-            state.get(i).write(from, i == 0 ? lane.b : lane.c, count);
+            state.get(i).write(from, i == 0 ? local.b : local.c, count);
           }
           if (terms.decay() != 0) {
-            Loops.combine(1, lane.a, (float) terms.decay(), lane.d, count);
+            Loops.combine(1, local.a, (float) terms.decay(), local.d, count);
           }
-          gradient.write(from, lane.a, count);
-          Loops.combine(1, lane.d, -1, lane.a, count);
-          weights.write(from, lane.d, count);
+          gradient.write(from, local.a, count);
+          Loops.combine(1, local.d, -1, local.a, count);
+          weights.write(from, local.d, count);
         });
   }
 
-  private static void prepare(Terms terms, Lane lane, int count) {
-    Loops.affine((float) terms.scale(), lane.a, 0, lane.a, count);
+  private static void prepare(Terms terms, ThreadScratch local, int count) {
+    Loops.affine((float) terms.scale(), local.a, 0, local.a, count);
     if (terms.clip() < Double.POSITIVE_INFINITY) {
-      Loops.clamp((float) -terms.clip(), lane.a, (float) terms.clip(), lane.a, count);
+      Loops.clamp((float) -terms.clip(), local.a, (float) terms.clip(), local.a, count);
     }
     if (terms.l2() != 0) {
-      Loops.combine(1, lane.a, (float) terms.l2(), lane.d, count);
+      Loops.combine(1, local.a, (float) terms.l2(), local.d, count);
     }
     for (int sign = -1; terms.l1() != 0 && sign <= 1; sign += 2) {
-      Loops.step(sign, lane.d, 0, lane.b, count);
-      Loops.combine(1, lane.a, (float) (sign * terms.l1()), lane.b, count);
+      Loops.step(sign, local.d, 0, local.b, count);
+      Loops.combine(1, local.a, (float) (sign * terms.l1()), local.b, count);
     }
   }
 
@@ -109,13 +110,13 @@ final class CpuUpdater implements FusedUpdater {
     if (updater instanceof AdaDelta adaDelta) {
       return adaDelta((float) adaDelta.getRho(), (float) adaDelta.getEpsilon());
     }
-    return (lane, count) -> Loops.affine(rate, lane.a, 0, lane.a, count);
+    return (local, count) -> Loops.affine(rate, local.a, 0, local.a, count);
   }
 
   private static Formula nesterov(float rate, float momentum) {
-    return (lane, count) -> {
-      Loops.combine(momentum, lane.b, -rate, lane.a, count);
-      Loops.combine(rate, lane.a, -momentum, lane.b, count);
+    return (local, count) -> {
+      Loops.combine(momentum, local.b, -rate, local.a, count);
+      Loops.combine(rate, local.a, -momentum, local.b, count);
     };
   }
 
@@ -126,35 +127,35 @@ final class CpuUpdater implements FusedUpdater {
             / (1 - (float) Math.pow(beta1, step));
     // ND4J takes epsilon for a rate that is zero or not finite.
     float stride = corrected == 0 || !Float.isFinite(corrected) ? epsilon : corrected;
-    return (lane, count) -> {
-      Loops.combine(beta1, lane.b, 1 - beta1, lane.a, count);
-      addSquares(beta2, lane.c, 1 - beta2, lane.a, count);
-      divideByRoot(stride, lane.b, lane.c, epsilon, lane.a, count);
+    return (local, count) -> {
+      Loops.combine(beta1, local.b, 1 - beta1, local.a, count);
+      addSquares(beta2, local.c, 1 - beta2, local.a, count);
+      divideByRoot(stride, local.b, local.c, epsilon, local.a, count);
     };
   }
 
   private static Formula nadam(float rate, float beta1, float beta2, float epsilon, int step) {
     float stride = rate / (1 - (float) Math.pow(beta1, step));
-    return (lane, count) -> {
-      Loops.combine(beta1, lane.b, 1 - beta1, lane.a, count);
-      addSquares(beta2, lane.c, 1 - beta2, lane.a, count);
-      Loops.combine(1 - beta1, lane.a, beta1, lane.b, count);
-      divideByRoot(stride, lane.a, lane.c, epsilon, lane.a, count);
+    return (local, count) -> {
+      Loops.combine(beta1, local.b, 1 - beta1, local.a, count);
+      addSquares(beta2, local.c, 1 - beta2, local.a, count);
+      Loops.combine(1 - beta1, local.a, beta1, local.b, count);
+      divideByRoot(stride, local.a, local.c, epsilon, local.a, count);
     };
   }
 
   private static Formula rescaled(float rate, float keep, float take, float epsilon) {
-    return (lane, count) -> {
-      addSquares(keep, lane.b, take, lane.a, count);
-      divideByRoot(rate, lane.a, lane.b, epsilon, lane.a, count);
+    return (local, count) -> {
+      addSquares(keep, local.b, take, local.a, count);
+      divideByRoot(rate, local.a, local.b, epsilon, local.a, count);
     };
   }
 
   private static Formula adaDelta(float rho, float epsilon) {
-    return (lane, count) -> {
-      float[] updates = lane.a;
-      float[] gradientSquares = lane.b;
-      float[] updateSquares = lane.c;
+    return (local, count) -> {
+      float[] updates = local.a;
+      float[] gradientSquares = local.b;
+      float[] updateSquares = local.c;
       addSquares(rho, gradientSquares, 1 - rho, updates, count);
       for (int i = 0; i < count; i++) {
         updates[i] *=

@@ -3,6 +3,8 @@ package org.dl4jpc.optim.internal.kernel.cpu;
 import java.lang.ref.Reference;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.cpu.blas.OpenBlas;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.ThreadScratch;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
@@ -13,7 +15,7 @@ final class HostScalar implements Scalar {
 
   /** One chunk's part of a sum. */
   interface Term {
-    double of(Lane lane, int from, int count);
+    double of(ThreadScratch local, int from, int count);
   }
 
   private double value;
@@ -25,11 +27,12 @@ final class HostScalar implements Scalar {
 
   /** Adds the chunks in their order, whichever threads took them. */
   static double sumOverChunks(int length, int passes, Term term) {
-    double[] terms = new double[(int) ((length + (Lane.CHUNK - 1L)) / Lane.CHUNK)];
-    Lane.inChunks(
+    double[] terms =
+        new double[(int) ((length + (ThreadScratch.CHUNK - 1L)) / ThreadScratch.CHUNK)];
+    ThreadScratch.inChunks(
         length,
         passes,
-        (lane, from, count) -> terms[from / Lane.CHUNK] = term.of(lane, from, count));
+        (local, from, count) -> terms[from / ThreadScratch.CHUNK] = term.of(local, from, count));
     double sum = 0;
     for (double part : terms) {
       sum += part;
@@ -43,7 +46,7 @@ final class HostScalar implements Scalar {
         sumOverChunks(
             x.length(),
             1,
-            (lane, from, count) -> OpenBlas.dot(lane, x.address(from), y.address(from), count));
+            (local, from, count) -> OpenBlas.dot(local, x.address(from), y.address(from), count));
     boolean outOfRange = !Double.isFinite(sum) || (factor != 0 && Math.abs(sum) < LEAST_EXACT_SUM);
     value += factor * (outOfRange ? dotInDoubles(x, y) : sum);
   }
@@ -52,12 +55,12 @@ final class HostScalar implements Scalar {
     return sumOverChunks(
         x.length(),
         6,
-        (lane, from, count) -> {
-          lane.first.at(x.address(from)).get(lane.a, 0, count);
-          lane.first.at(y.address(from)).get(lane.b, 0, count);
+        (local, from, count) -> {
+          local.first.at(x.address(from)).get(local.a, 0, count);
+          local.first.at(y.address(from)).get(local.b, 0, count);
           double sum = 0;
           for (int i = 0; i < count; i++) {
-            sum += (double) lane.a[i] * lane.b[i];
+            sum += (double) local.a[i] * local.b[i];
           }
           return sum;
         });
@@ -70,7 +73,7 @@ final class HostScalar implements Scalar {
 
   @Override
   public void addSum(double factor, Tensor values) {
-    value += factor * CpuRows.sum(Lane.own(), values.address(0), values.length());
+    value += factor * CpuRows.sum(ThreadScratch.own(), values.address(0), values.length());
   }
 
   @Override

@@ -14,16 +14,16 @@ import org.nd4j.linalg.factory.Nd4j;
 
 /** A {@link Scalar} whose sums are taken on the device, and whose arithmetic costs no launch. */
 final class DeviceScalar implements Scalar {
-  private final Ledger ledger;
+  private final DeferredScalars deferred;
   private double value;
 
-  DeviceScalar(Ledger ledger) {
-    this.ledger = ledger;
+  DeviceScalar(DeferredScalars deferred) {
+    this.deferred = deferred;
   }
 
   @Override
   public void clear() {
-    ledger.inTurn(() -> value = 0);
+    deferred.inTurn(() -> value = 0);
   }
 
   @Override
@@ -64,32 +64,32 @@ final class DeviceScalar implements Scalar {
   }
 
   private INDArray adding(double factor) {
-    return ledger.slot(sum -> value += factor * sum);
+    return deferred.slot(sum -> value += factor * sum);
   }
 
   @Override
   public void add(double factor, Scalar other) {
-    ledger.inTurn(() -> value += factor * ((DeviceScalar) other).value);
+    deferred.inTurn(() -> value += factor * ((DeviceScalar) other).value);
   }
 
   @Override
   public void addConstant(double constant) {
-    ledger.inTurn(() -> value += constant);
+    deferred.inTurn(() -> value += constant);
   }
 
   @Override
   public void raiseTo(double factor, Scalar other) {
-    ledger.inTurn(() -> value = Math.max(value, factor * ((DeviceScalar) other).value));
+    deferred.inTurn(() -> value = Math.max(value, factor * ((DeviceScalar) other).value));
   }
 
   @Override
   public void flagPositive() {
-    ledger.inTurn(() -> value = value <= 0 ? 0 : 1);
+    deferred.inTurn(() -> value = value <= 0 ? 0 : 1);
   }
 
   @Override
   public double read() {
-    ledger.settle();
+    deferred.settle();
     return value;
   }
 }

@@ -8,7 +8,6 @@ import java.util.SplittableRandom;
 import java.util.function.Supplier;
 import org.dl4jpc.optim.internal.kernel.ColumnStandardizer;
 import org.dl4jpc.optim.internal.kernel.Convolver;
-import org.dl4jpc.optim.internal.kernel.Curve;
 import org.dl4jpc.optim.internal.kernel.FilterLayout;
 import org.dl4jpc.optim.internal.kernel.Indices;
 import org.dl4jpc.optim.internal.kernel.Kernels;
@@ -19,6 +18,7 @@ import org.dl4jpc.optim.internal.kernel.Scratch;
 import org.dl4jpc.optim.internal.kernel.SelfAttention;
 import org.dl4jpc.optim.internal.kernel.Sum;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.UnaryFunction;
 import org.dl4jpc.optim.internal.kernel.View;
 import org.dl4jpc.optim.internal.kernel.Window;
 import org.jspecify.annotations.Nullable;
@@ -43,7 +43,7 @@ public class PortableKernels implements Kernels {
   private final DataType type;
   private final Supplier<Tensor> emptyTensor;
   private final List<Tensor> tensors = new ArrayList<>();
-  private final Ledger ledger = new Ledger();
+  private final DeferredScalars deferred = new DeferredScalars();
   private final Tensor ones;
   private @Nullable Random generator;
   private @Nullable String fault;
@@ -66,7 +66,7 @@ public class PortableKernels implements Kernels {
 
   /** How often the host has waited for the device. */
   public long readBacks() {
-    return ledger.readBacks();
+    return deferred.readBacks();
   }
 
   @Override
@@ -98,7 +98,7 @@ public class PortableKernels implements Kernels {
 
   @Override
   public Scalar scalar() {
-    return new DeviceScalar(ledger);
+    return new DeviceScalar(deferred);
   }
 
   @Override
@@ -200,7 +200,7 @@ public class PortableKernels implements Kernels {
   }
 
   @Override
-  public void map(Curve f, double a, Tensor x, double b, Tensor out) {
+  public void map(UnaryFunction f, double a, Tensor x, double b, Tensor out) {
     INDArray result = out.resizeLike(x).flat();
     scale(a, x.flat(), result);
     if (b != 0) {
@@ -285,7 +285,12 @@ public class PortableKernels implements Kernels {
     try (MemoryWorkspace scratch = Scratch.open()) {
       centred.mul(centred).mean(statistics.variance().flat(), 1);
     }
-    map(Curve.INVERSE_ROOT, 1, statistics.variance(), epsilon, statistics.inverseDeviation());
+    map(
+        UnaryFunction.INVERSE_ROOT,
+        1,
+        statistics.variance(),
+        epsilon,
+        statistics.inverseDeviation());
     centred.muli(column(statistics.inverseDeviation()));
   }
 
@@ -319,36 +324,37 @@ public class PortableKernels implements Kernels {
   }
 
   @Override
-  public void softmaxBack(Tensor error, Tensor odds, Tensor out) {
+  public void softmaxBack(Tensor error, Tensor probabilities, Tensor out) {
     try (MemoryWorkspace scratch = Scratch.open()) {
-      INDArray mean = error.matrix().mul(odds.matrix()).sum(true, 0);
-      error.matrix().subi(mean, out.resizeLike(error).matrix()).muli(odds.matrix());
+      INDArray mean = error.matrix().mul(probabilities.matrix()).sum(true, 0);
+      error.matrix().subi(mean, out.resizeLike(error).matrix()).muli(probabilities.matrix());
     }
   }
 
   @Override
-  public void addCrossEntropy(Tensor odds, Tensor labels, double clip, Scalar loss) {
+  public void addCrossEntropy(Tensor probabilities, Tensor labels, double clip, Scalar loss) {
     try (MemoryWorkspace scratch = Scratch.open()) {
-      loss.addSum(-1, Transforms.log(clipped(odds, clip), false).muli(labels.flat()));
+      loss.addSum(-1, Transforms.log(clipped(probabilities, clip), false).muli(labels.flat()));
     }
   }
 
   @Override
-  public void binaryEntropy(Tensor odds, Tensor labels, double clip, Tensor losses, Tensor slopes) {
+  public void binaryEntropy(
+      Tensor probabilities, Tensor labels, double clip, Tensor losses, Tensor slopes) {
     try (MemoryWorkspace scratch = Scratch.open()) {
-      INDArray yes = clipped(odds, clip);
+      INDArray yes = clipped(probabilities, clip);
       INDArray no = yes.rsub(1);
       INDArray truth = labels.flat();
-      yes.sub(truth).divi(yes.mul(no), slopes.resizeLike(odds).flat());
+      yes.sub(truth).divi(yes.mul(no), slopes.resizeLike(probabilities).flat());
       Transforms.log(no, false)
           .muli(truth.sub(1))
-          .subi(Transforms.log(yes, false).muli(truth), losses.resizeLike(odds).flat());
+          .subi(Transforms.log(yes, false).muli(truth), losses.resizeLike(probabilities).flat());
     }
   }
 
-  private static INDArray clipped(Tensor odds, double clip) {
-    INDArray result = odds.flat().ulike();
-    new NativeOp("clipbyvalue", odds.flat()).reals(clip, 1 - clip).into(result);
+  private static INDArray clipped(Tensor probabilities, double clip) {
+    INDArray result = probabilities.flat().ulike();
+    new NativeOp("clipbyvalue", probabilities.flat()).reals(clip, 1 - clip).into(result);
     return result;
   }
 

@@ -13,7 +13,7 @@ import org.nd4j.linalg.activations.impl.ActivationSoftmax;
 /** The softmax over the features. Later ops may mask its result, and nothing else. */
 public final class Softmax implements Op {
   private final Kernels kernels;
-  private @Nullable Tensor odds;
+  private @Nullable Tensor probabilities;
 
   public Softmax(Kernels kernels) {
     this.kernels = kernels;
@@ -31,11 +31,11 @@ public final class Softmax implements Op {
   @Override
   public void forward(Tensor x, Tensor out) {
     kernels.softmax(x, out);
-    odds = out;
+    probabilities = out;
   }
 
   @Override
   public void back(Tensor error, Tensor out) {
-    kernels.softmaxBack(error, requireNonNull(odds), out);
+    kernels.softmaxBack(error, requireNonNull(probabilities), out);
   }
 }

@@ -1,9 +1,9 @@
 package org.dl4jpc.optim.internal.op.normalisation;
 
-import org.dl4jpc.optim.internal.kernel.Curve;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.RowStatistics;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.UnaryFunction;
 import org.dl4jpc.optim.internal.op.Op;
 import org.dl4jpc.optim.internal.op.Pass;
 import org.dl4jpc.optim.internal.op.Weights;
@@ -88,10 +88,10 @@ public final class BatchNorm implements Op {
   private void readRunningStatistics() {
     Tensor variance = spread.values();
     if (settings.logarithmic()) {
-      kernels.map(Curve.EXP, LOG_OF_HUNDRED, variance, 0, runningScale);
+      kernels.map(UnaryFunction.EXP, LOG_OF_HUNDRED, variance, 0, runningScale);
       variance = runningScale;
     }
-    kernels.map(Curve.INVERSE_ROOT, 1, variance, settings.epsilon(), runningScale);
+    kernels.map(UnaryFunction.INVERSE_ROOT, 1, variance, settings.epsilon(), runningScale);
     kernels.multiply(gamma.values(), runningScale, runningScale);
     kernels.multiply(mean.values(), runningScale, runningShift);
     kernels.combine(1, beta.values(), -1, runningShift, runningShift);
@@ -129,9 +129,9 @@ public final class BatchNorm implements Op {
 
   /** DL4J stores log₁₀ of the deviation, so the variance is 100 to that power. */
   private void writeLogarithmicStep(Tensor step) {
-    kernels.map(Curve.EXP, -LOG_OF_HUNDRED, spread.values(), 0, step);
+    kernels.map(UnaryFunction.EXP, -LOG_OF_HUNDRED, spread.values(), 0, step);
     kernels.multiply(step, feedForward.variance(), step);
-    kernels.map(Curve.LOG, 1 - settings.decay(), step, settings.decay(), step);
+    kernels.map(UnaryFunction.LOG, 1 - settings.decay(), step, settings.decay(), step);
     kernels.combine(-1 / LOG_OF_HUNDRED, step, 0, step, step);
   }
 }

@@ -1,9 +1,9 @@
-package org.dl4jpc.optim.internal.kernel.cpu;
+package org.dl4jpc.optim.internal.kernel.cpu.blas;
 
 import java.nio.FloatBuffer;
 import java.util.ServiceLoader;
 import org.bytedeco.javacpp.FloatPointer;
-import org.dl4jpc.optim.internal.kernel.Cursor;
+import org.dl4jpc.optim.internal.kernel.MovablePointer;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 
 /**
@@ -12,25 +12,25 @@ import org.dl4jpc.optim.internal.kernel.Tensor;
 public interface Gemm {
   /** A row-major matrix: where it starts, and how many floats apart its rows lie as stored. */
   record Matrix(long address, int stride, boolean transposed) {
-    static Matrix in(Tensor tensor, int from, int stride) {
+    public static Matrix in(Tensor tensor, int from, int stride) {
       return new Matrix(tensor.address(from), stride, false);
     }
 
     public FloatPointer pointer() {
-      return new Cursor().at(address);
+      return new MovablePointer().at(address);
     }
 
-    Matrix from(int row, int column) {
+    public Matrix from(int row, int column) {
       long elements = transposed ? (long) column * stride + row : (long) row * stride + column;
       return new Matrix(address + elements * Float.BYTES, stride, transposed);
     }
 
-    FloatBuffer floats(int rows, int columns) {
+    public FloatBuffer floats(int rows, int columns) {
       long length = (rows - 1L) * stride + columns;
       return pointer().capacity(length).limit(length).asBuffer();
     }
 
-    Matrix transpose() {
+    public Matrix transpose() {
       return new Matrix(address, stride, !transposed);
     }
   }
@@ -38,12 +38,12 @@ public interface Gemm {
   /** out (rows × columns) = a (rows × inner) · b (inner × columns), plus out if asked. */
   record Product(
       int rows, int columns, int inner, Matrix a, Matrix b, boolean accumulate, Matrix out) {
-    long volume() {
+    public long volume() {
       return (long) rows * columns * inner;
     }
 
     /** The product that gives a block of the result. */
-    Product block(int row, int height, int column, int width) {
+    public Product block(int row, int height, int column, int width) {
       return new Product(
           height,
           width,

@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.kernel.cpu;
+package org.dl4jpc.optim.internal.kernel.cpu.thread;
 
 import org.nd4j.nativeblas.NativeOps;
 import org.nd4j.nativeblas.NativeOpsHolder;

@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.kernel.cpu;
+package org.dl4jpc.optim.internal.kernel.cpu.thread;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -8,39 +8,39 @@ import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.guava.base.Throwables;
 
 /**
- * The tasks of one kernel, in a stretch for each seat of the {@link Team}. A thread begins with its
- * own, and so meets the memory that it had in the kernel before.
+ * The tasks of one kernel, in a stretch for each worker of the {@link WorkerPool}. A thread begins
+ * with its own, and so meets the memory that it had in the kernel before.
  */
-final class Job {
-  /** Keeps the seats' counters on cache lines of their own. */
+final class TaskGroup {
+  /** Keeps the workers' counters on cache lines of their own. */
   private static final int SPACING = 16;
 
   private static final int PATIENT_SPINS = 20_000;
 
   private final int tasks;
-  private final int seats;
-  private final Team.Task task;
+  private final int workers;
+  private final WorkerPool.Task task;
   private final AtomicIntegerArray begun;
   private final AtomicInteger finished = new AtomicInteger();
   private volatile @Nullable Throwable failure;
 
-  Job(int tasks, int seats, Team.Task task) {
+  TaskGroup(int tasks, int workers, WorkerPool.Task task) {
     this.tasks = tasks;
-    this.seats = seats;
+    this.workers = workers;
     this.task = task;
-    begun = new AtomicIntegerArray(seats * SPACING);
+    begun = new AtomicIntegerArray(workers * SPACING);
   }
 
   /** Takes tasks until none is left, and tells whether there was any. */
   @CanIgnoreReturnValue
-  boolean work(int ownSeat) {
+  boolean work(int ownWorker) {
     int done = 0;
-    for (int turn = 0; turn < seats; turn++) {
-      int seat = (ownSeat + turn) % seats;
-      int first = Team.start(seat, seats, tasks);
-      int count = Team.start(seat + 1, seats, tasks) - first;
-      while (begun.get(seat * SPACING) < count) {
-        int index = begun.getAndIncrement(seat * SPACING);
+    for (int turn = 0; turn < workers; turn++) {
+      int worker = (ownWorker + turn) % workers;
+      int first = WorkerPool.start(worker, workers, tasks);
+      int count = WorkerPool.start(worker + 1, workers, tasks) - first;
+      while (begun.get(worker * SPACING) < count) {
+        int index = begun.getAndIncrement(worker * SPACING);
         if (index < count) {
           run(first + index);
           done++;
@@ -55,7 +55,7 @@ final class Job {
 
   private void run(int index) {
     try {
-      task.run(index, Lane.own());
+      task.run(index, ThreadScratch.own());
     } catch (RuntimeException | Error e) {
       failure = e;
     }

@@ -9,7 +9,7 @@ import org.dl4jpc.optim.internal.kernel.Window;
  * Where a window's taps fall for a stretch of output pixels. With the examples last, neighbouring
  * pixels make one run of memory, which kernels move whole.
  */
-final class Runs {
+final class ContiguousRuns {
   /**
    * Floats that one tap reads, counted from the start of their channel and of the stretch.
    *
@@ -17,7 +17,7 @@ final class Runs {
    */
   record Run(int tap, int inImage, int inStretch, int length) {}
 
-  private Runs() {}
+  private ContiguousRuns() {}
 
   /** For each tap in turn, runs that cover the pixels from the first to just before the end. */
   static Run[] of(Window window, int first, int end, int examples) {

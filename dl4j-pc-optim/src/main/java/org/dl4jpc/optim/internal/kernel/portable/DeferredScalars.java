@@ -14,7 +14,7 @@ import org.nd4j.linalg.indexing.NDArrayIndex;
  * Keeps the scalars of one set of kernels off the device. A reduction writes into a slot there, and
  * all arithmetic on scalars waits in a queue, to be done on the host when one is read.
  */
-final class Ledger {
+final class DeferredScalars {
   private static final int PAGE = 64;
 
   private final List<Runnable> queue = new ArrayList<>();

@@ -1,7 +1,7 @@
 package org.dl4jpc.optim.internal.kernel;
 
 /** The functions that {@link Kernels#map} takes. */
-public enum Curve {
+public enum UnaryFunction {
   EXP,
   LOG,
   INVERSE_ROOT

@@ -7,7 +7,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Evenly spaced items of a sequence of any length, with the latest, in bounded memory. */
-final class Thinned<T> {
+final class Downsampler<T> {
   private final int most;
   private final List<T> kept = new ArrayList<>();
   private long stride = 1;
@@ -15,7 +15,7 @@ final class Thinned<T> {
   private @Nullable T latest;
 
   /** The limit must be even. */
-  Thinned(int most) {
+  Downsampler(int most) {
     this.most = most;
   }
 

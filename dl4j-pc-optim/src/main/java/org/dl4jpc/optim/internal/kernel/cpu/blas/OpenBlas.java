@@ -1,6 +1,7 @@
-package org.dl4jpc.optim.internal.kernel.cpu;
+package org.dl4jpc.optim.internal.kernel.cpu.blas;
 
 import org.bytedeco.openblas.global.openblas_nolapack;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.ThreadScratch;
 
 /**
  * The CPU backend's own BLAS.
@@ -9,7 +10,7 @@ import org.bytedeco.openblas.global.openblas_nolapack;
  * product that lasts about a slice may wake them, and any other is cut into tiles too small to. No
  * global setting changes.
  */
-final class OpenBlas implements Gemm {
+public final class OpenBlas implements Gemm {
   /** It stays on the calling thread for up to this many multiplications. */
   private static final int TILE_VOLUME = 64 * 64 * 64;
 
@@ -32,7 +33,7 @@ final class OpenBlas implements Gemm {
     }
   }
 
-  static void multiplyInTiles(Product whole) {
+  public static void multiplyInTiles(Product whole) {
     int height = Math.min(whole.rows(), TILE_SIDE);
     int width = Math.min(whole.columns(), TILE_SIDE);
     int depth = TILE_VOLUME / (height * width);
@@ -85,29 +86,29 @@ final class OpenBlas implements Gemm {
   }
 
   /** Adds a multiple of the floats at one address to those at another. */
-  static void addRun(Lane lane, float factor, long from, long to, int length) {
+  public static void addRun(ThreadScratch local, float factor, long from, long to, int length) {
     for (int done = 0; done < length; done += MOST_UNTHREADED_RUN) {
       long bytes = (long) done * Float.BYTES;
       openblas_nolapack.cblas_saxpy(
           Math.min(MOST_UNTHREADED_RUN, length - done),
           factor,
-          lane.first.at(from + bytes),
+          local.first.at(from + bytes),
           1,
-          lane.second.at(to + bytes),
+          local.second.at(to + bytes),
           1);
     }
   }
 
   /** Sums each chunk in floats, and the chunks in doubles. */
-  static double dot(Lane lane, long x, long y, int length) {
+  public static double dot(ThreadScratch local, long x, long y, int length) {
     double sum = 0;
-    for (long done = 0; done < length; done += Lane.CHUNK) {
+    for (long done = 0; done < length; done += ThreadScratch.CHUNK) {
       sum +=
           openblas_nolapack.cblas_sdot(
-              (int) Math.min(Lane.CHUNK, length - done),
-              lane.first.at(x + done * Float.BYTES),
+              (int) Math.min(ThreadScratch.CHUNK, length - done),
+              local.first.at(x + done * Float.BYTES),
               1,
-              lane.second.at(y + done * Float.BYTES),
+              local.second.at(y + done * Float.BYTES),
               1);
     }
     return sum;

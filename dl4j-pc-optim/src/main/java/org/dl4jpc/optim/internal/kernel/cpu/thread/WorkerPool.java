@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.kernel.cpu;
+package org.dl4jpc.optim.internal.kernel.cpu.thread;
 
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -14,14 +14,14 @@ import org.jspecify.annotations.Nullable;
  * before they sleep. The caller takes whatever they have not begun, and works alone while another
  * network has them. No result depends on which thread did a task.
  */
-final class Team {
+public final class WorkerPool {
   /** One of a kernel's tasks. */
-  interface Task {
-    void run(int index, Lane lane);
+  public interface Task {
+    void run(int index, ThreadScratch local);
   }
 
   /** The caller and its helpers. As for ND4J, OMP_NUM_THREADS bounds them. */
-  static final int SIZE =
+  public static final int SIZE =
       Math.max(
           1,
           Math.min(
@@ -32,34 +32,34 @@ final class Team {
   private static final long LEAST_SHARED = 10_000;
 
   private static final long SPIN_NANOSECONDS = 300_000;
-  private static final Team COMMON = new Team(SIZE);
+  private static final WorkerPool COMMON = new WorkerPool(SIZE);
 
   private final AtomicBoolean taken = new AtomicBoolean();
   private final List<Helper> helpers;
-  private volatile @Nullable Job job;
+  private volatile @Nullable TaskGroup job;
 
-  Team(int size) {
+  WorkerPool(int size) {
     helpers = IntStream.range(1, size).mapToObj(Helper::new).toList();
     helpers.forEach(Thread::start);
   }
 
   /** Runs the tasks from 0 on, which together take about so many nanoseconds. */
-  static void share(int tasks, long nanoseconds, Task task) {
+  public static void share(int tasks, long nanoseconds, Task task) {
     if (SIZE == 1 || tasks < 2 || nanoseconds < LEAST_SHARED || !COMMON.tryTogether(tasks, task)) {
-      Lane lane = Lane.own();
+      ThreadScratch local = ThreadScratch.own();
       for (int index = 0; index < tasks; index++) {
-        task.run(index, lane);
+        task.run(index, local);
       }
     }
   }
 
   /** Into how many shares to cut work that has a cost for each cut. */
-  static int sharesFor(int pieces, long nanoseconds) {
+  public static int sharesFor(int pieces, long nanoseconds) {
     return (int) Math.max(1, Math.min(Math.min(SIZE, pieces), 2 * nanoseconds / LEAST_SHARED));
   }
 
   /** Where one of several nearly equal shares begins. */
-  static int start(int share, int shares, int length) {
+  public static int start(int share, int shares, int length) {
     return (int) ((long) length * share / shares);
   }
 
@@ -69,7 +69,7 @@ final class Team {
       return false;
     }
     try {
-      Job posted = new Job(tasks, helpers.size() + 1, task);
+      TaskGroup posted = new TaskGroup(tasks, helpers.size() + 1, task);
       job = posted;
       helpers.forEach(Helper::wake);
       posted.work(0);
@@ -82,12 +82,12 @@ final class Team {
   }
 
   private final class Helper extends Thread {
-    private final int seat;
+    private final int worker;
     private volatile boolean asleep;
 
-    Helper(int seat) {
-      super(null, null, "dl4j-pc kernels " + seat, 0, false);
-      this.seat = seat;
+    Helper(int worker) {
+      super(null, null, "dl4j-pc kernels " + worker, 0, false);
+      this.worker = worker;
       setDaemon(true);
     }
 
@@ -102,8 +102,8 @@ final class Team {
     public void run() {
       long idleSince = System.nanoTime();
       while (true) {
-        Job posted = job;
-        if (posted != null && posted.work(seat)) {
+        TaskGroup posted = job;
+        if (posted != null && posted.work(worker)) {
           idleSince = System.nanoTime();
         } else if (System.nanoTime() - idleSince < SPIN_NANOSECONDS) {
           // The JIT or a data loader should have the core now, and not in the middle of a task.
@@ -115,7 +115,7 @@ final class Team {
       }
     }
 
-    private void sleepUnlessAfter(@Nullable Job seen) {
+    private void sleepUnlessAfter(@Nullable TaskGroup seen) {
       asleep = true;
       if (job == seen) {
         LockSupport.park();

@@ -7,7 +7,7 @@ import org.nd4j.shade.guava.collect.Iterables;
 import org.nd4j.shade.guava.collect.Lists;
 
 /** The loss by iteration. Once it has many points, each is the mean of ever more iterations. */
-final class Curve {
+final class LossCurve {
   private static final int MOST_POINTS = 1000;
 
   private record Stretch(long lastIteration, double sum, long count) {

@@ -7,12 +7,12 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** What the workers of one {@code fit} share: their start, and the first failure of a minibatch. */
-final class Crew {
+final class WorkerGroup {
   final CountDownLatch copied;
   final List<Replica> workers = new CopyOnWriteArrayList<>();
   final AtomicReference<@Nullable RuntimeException> failure = new AtomicReference<>();
 
-  Crew(int size) {
+  WorkerGroup(int size) {
     copied = new CountDownLatch(size);
   }
 }

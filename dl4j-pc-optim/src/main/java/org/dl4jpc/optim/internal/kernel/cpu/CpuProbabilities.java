@@ -2,25 +2,29 @@ package org.dl4jpc.optim.internal.kernel.cpu;
 
 import java.util.Arrays;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.ThreadScratch;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.WorkerPool;
 
 /** The CPU kernels of the softmax and the cross-entropies. */
-final class CpuOdds {
-  /** Just above what the exponential gives for the lowest logits, whose odds become zero. */
+final class CpuProbabilities {
+  /**
+   * Just above what the exponential gives for the lowest logits, whose probabilities become zero.
+   */
   private static final float LEAST_ODDS = 2e-35f;
 
   private static final int WIDEST_BAND = 512;
 
-  private CpuOdds() {}
+  private CpuProbabilities() {}
 
   static void softmax(Tensor logits, Tensor out) {
     int columns = logits.columns();
     inBands(
         logits,
         8,
-        (lane, from, count) -> {
-          float[] values = lane.a;
-          float[] highest = lane.b;
-          float[] totals = lane.c;
+        (local, from, count) -> {
+          float[] values = local.a;
+          float[] highest = local.b;
+          float[] totals = local.c;
           logits.read(from, highest, count);
           for (int at = from + columns; at < logits.length(); at += columns) {
             logits.read(at, values, count);
@@ -49,64 +53,67 @@ final class CpuOdds {
         });
   }
 
-  static void softmaxBack(Tensor error, Tensor odds, Tensor out) {
+  static void softmaxBack(Tensor error, Tensor probabilities, Tensor out) {
     inBands(
         error,
         3,
-        (lane, from, count) -> {
-          float[] means = lane.c;
+        (local, from, count) -> {
+          float[] means = local.c;
           Arrays.fill(means, 0, count, 0);
           for (int at = from; at < error.length(); at += error.columns()) {
-            error.read(at, lane.a, count);
-            odds.read(at, lane.b, count);
-            Loops.addProduct(lane.a, lane.b, means, count);
+            error.read(at, local.a, count);
+            probabilities.read(at, local.b, count);
+            Loops.addProduct(local.a, local.b, means, count);
           }
           for (int at = from; at < error.length(); at += error.columns()) {
-            error.read(at, lane.a, count);
-            odds.read(at, lane.b, count);
-            Loops.combine(1, lane.a, -1, means, count);
-            Loops.multiply(lane.a, lane.b, count);
-            out.write(at, lane.a, count);
+            error.read(at, local.a, count);
+            probabilities.read(at, local.b, count);
+            Loops.combine(1, local.a, -1, means, count);
+            Loops.multiply(local.a, local.b, count);
+            out.write(at, local.a, count);
           }
         });
   }
 
   /** Shares out bands of columns. */
-  private static void inBands(Tensor x, int passes, Lane.Chunk work) {
-    Team.share(
+  private static void inBands(Tensor x, int passes, ThreadScratch.Chunk work) {
+    WorkerPool.share(
         (x.columns() + WIDEST_BAND - 1) / WIDEST_BAND,
         (long) x.length() * passes / 4,
-        (band, lane) ->
+        (band, local) ->
             work.run(
-                lane, band * WIDEST_BAND, Math.min(WIDEST_BAND, x.columns() - band * WIDEST_BAND)));
+                local,
+                band * WIDEST_BAND,
+                Math.min(WIDEST_BAND, x.columns() - band * WIDEST_BAND)));
   }
 
-  static double crossEntropy(Tensor odds, Tensor labels, double clip) {
+  static double crossEntropy(Tensor probabilities, Tensor labels, double clip) {
     return HostScalar.sumOverChunks(
-        odds.length(),
+        probabilities.length(),
         4,
-        (lane, from, count) -> {
-          odds.read(from, lane.a, count);
-          labels.read(from, lane.b, count);
+        (local, from, count) -> {
+          probabilities.read(from, local.a, count);
+          labels.read(from, local.b, count);
           double entropy = 0;
           for (int i = 0; i < count; i++) {
-            if (lane.b[i] != 0 || Float.isNaN(lane.a[i])) {
-              entropy -= lane.b[i] * Math.log(Math.min(Math.max(lane.a[i], clip), 1 - clip));
+            if (local.b[i] != 0 || Float.isNaN(local.a[i])) {
+              entropy -= local.b[i] * Math.log(Math.min(Math.max(local.a[i], clip), 1 - clip));
             }
           }
           return entropy;
         });
   }
 
-  static void binaryEntropy(Tensor odds, Tensor labels, double clip, Tensor losses, Tensor slopes) {
-    Lane.inChunks(
-        odds.length(),
+  static void binaryEntropy(
+      Tensor probabilities, Tensor labels, double clip, Tensor losses, Tensor slopes) {
+    ThreadScratch.inChunks(
+        probabilities.length(),
         64,
-        (lane, from, count) -> {
-          float[] yes = lane.a;
-          float[] truth = lane.b;
-          float[] results = lane.c;
-          odds.read(from, yes, count);
+        (local, from, count) -> {
+          float[] yes = local.a;
+          float[] truth = local.b;
+          float[] results = local.c;
+          probabilities.read(from, yes, count);
           labels.read(from, truth, count);
           Loops.clamp((float) clip, yes, (float) (1 - clip), yes, count);
           for (int i = 0; i < count; i++) {

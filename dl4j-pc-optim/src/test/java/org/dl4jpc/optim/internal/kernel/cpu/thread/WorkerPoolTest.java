@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.kernel.cpu;
+package org.dl4jpc.optim.internal.kernel.cpu.thread;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -15,14 +15,14 @@ import org.junit.jupiter.api.Timeout;
 import org.nd4j.shade.guava.util.concurrent.Uninterruptibles;
 
 @Timeout(60)
-class TeamTest {
-  private static final Team TEAM = new Team(3);
+class WorkerPoolTest {
+  private static final WorkerPool TEAM = new WorkerPool(3);
 
   @Test
   void runsEachTaskOnceWhetherHelpersSpinOrSleep() throws InterruptedException {
     for (int tasks = 1; tasks < 300; tasks++) {
       AtomicIntegerArray runs = new AtomicIntegerArray(tasks);
-      assertThat(TEAM.tryTogether(tasks, (index, lane) -> runs.incrementAndGet(index))).isTrue();
+      assertThat(TEAM.tryTogether(tasks, (index, local) -> runs.incrementAndGet(index))).isTrue();
       assertThat(IntStream.range(0, tasks).map(runs::get)).containsOnly(1);
       Thread.sleep(tasks % 50 == 0 ? 2 : 0);
     }
@@ -31,11 +31,11 @@ class TeamTest {
   @Test
   void helpersTakeTasksEachWithALaneOfItsOwn() {
     CountDownLatch allBegun = new CountDownLatch(3);
-    Set<Lane> lanes = ConcurrentHashMap.newKeySet();
+    Set<ThreadScratch> lanes = ConcurrentHashMap.newKeySet();
     TEAM.tryTogether(
         3,
-        (index, lane) -> {
-          lanes.add(lane);
+        (index, local) -> {
+          lanes.add(local);
           allBegun.countDown();
           Uninterruptibles.awaitUninterruptibly(allBegun);
         });
@@ -44,12 +44,12 @@ class TeamTest {
 
   @Test
   void aTasksFailureReachesTheCallerAndTheTeamWorksOn() {
-    assertThatThrownBy(() -> TEAM.tryTogether(9, (index, lane) -> Objects.checkIndex(index, 8)))
+    assertThatThrownBy(() -> TEAM.tryTogether(9, (index, local) -> Objects.checkIndex(index, 8)))
         .isInstanceOf(IndexOutOfBoundsException.class);
     AtomicBoolean nested = new AtomicBoolean(true);
     assertThat(
             TEAM.tryTogether(
-                1, (index, lane) -> nested.set(TEAM.tryTogether(1, (inner, own) -> {}))))
+                1, (index, local) -> nested.set(TEAM.tryTogether(1, (inner, own) -> {}))))
         .isTrue();
     assertThat(nested).isFalse();
   }

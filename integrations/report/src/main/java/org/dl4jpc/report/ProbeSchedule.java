@@ -5,7 +5,7 @@ import java.util.function.LongSupplier;
 /**
  * Decides when a probe is due: at a set interval, or as often as a small share of the time allows.
  */
-final class Pace {
+final class ProbeSchedule {
   private static final double SHARE = 0.01;
 
   /** The first probe also loads DL4J's backprop, and says little about the cost of later ones. */
@@ -16,7 +16,7 @@ final class Pace {
   private long iterations;
   private long due;
 
-  Pace(LongSupplier nanoseconds) {
+  ProbeSchedule(LongSupplier nanoseconds) {
     this.nanoseconds = nanoseconds;
   }
 

@@ -4,9 +4,9 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import org.bytedeco.javacpp.FloatPointer;
 
 /** A pointer that can be moved to any address, and owns nothing. */
-public final class Cursor extends FloatPointer {
+public final class MovablePointer extends FloatPointer {
   @CanIgnoreReturnValue
-  public Cursor at(long newAddress) {
+  public MovablePointer at(long newAddress) {
     address = newAddress;
     return this;
   }

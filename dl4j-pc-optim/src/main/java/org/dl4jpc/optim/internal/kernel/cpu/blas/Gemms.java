@@ -1,16 +1,17 @@
-package org.dl4jpc.optim.internal.kernel.cpu;
+package org.dl4jpc.optim.internal.kernel.cpu.blas;
 
 import java.util.Optional;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import java.util.function.Supplier;
 import org.bytedeco.javacpp.Loader;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.OpenMp;
 import org.nd4j.shade.guava.base.Throwables;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Finds the fastest matrix product on the class path, and says once which it is. */
-final class Gemms {
+public final class Gemms {
   private static final Logger LOG = LoggerFactory.getLogger(Gemm.class);
 
   /** The system property that, when false, keeps to OpenBLAS. */
@@ -22,14 +23,14 @@ final class Gemms {
    */
   private static final String ONEDNN_PLATFORM = "linux-x86_64";
 
-  static final Gemm BEST =
+  public static final Gemm BEST =
       choose(
           Loader.getPlatform(),
           () -> ServiceLoader.load(Gemm.class, Gemm.class.getClassLoader()).findFirst());
 
   private Gemms() {}
 
-  static Gemm choose(String platform, Supplier<Optional<Gemm>> search) {
+  public static Gemm choose(String platform, Supplier<Optional<Gemm>> search) {
     if (!platform.equals(ONEDNN_PLATFORM)
         || "false".equalsIgnoreCase(System.getProperty(ONEDNN_PROPERTY))) {
       return new OpenBlas();
