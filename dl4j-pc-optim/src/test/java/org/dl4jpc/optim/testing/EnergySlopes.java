@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import org.deeplearning4j.nn.api.Model;
+import org.deeplearning4j.nn.conf.WorkspaceMode;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
@@ -42,6 +43,12 @@ public final class EnergySlopes {
   public EnergySlopes(Model wrapped, MultiDataSet data) {
     network = (PcNetwork) wrapped;
     this.data = data;
+    // It drives the circuit outside a trainer's minibatch, which would open the workspaces.
+    if (network instanceof MultiLayerNetwork chain) {
+      chain.getLayerWiseConfigurations().setTrainingWorkspaceMode(WorkspaceMode.NONE);
+    } else {
+      ((ComputationGraph) network).getConfiguration().setTrainingWorkspaceMode(WorkspaceMode.NONE);
+    }
     circuit = network.trainer().circuit();
     pass = Pass.ofTraining((int) data.getFeatures(0).size(0), false, true);
   }
