@@ -7,8 +7,8 @@ import java.util.List;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.deeplearning4j.nn.params.DefaultParamInitializer;
-import org.dl4jpc.layers.internal.gaussian.Gaussian;
 import org.dl4jpc.layers.internal.gaussian.GaussianOutputRuntime;
+import org.dl4jpc.layers.internal.gaussian.Gaussians;
 import org.dl4jpc.layers.internal.runtime.CustomRuntime;
 import org.dl4jpc.layers.internal.runtime.Parameter;
 import org.nd4j.linalg.activations.impl.ActivationIdentity;
@@ -41,7 +41,7 @@ public final class GaussianOutputLayer extends CustomLayer {
   List<Parameter> parameters() {
     List<Parameter> all =
         new ArrayList<>(List.of(denseWeights(DefaultParamInitializer.WEIGHT_KEY), denseBias()));
-    all.addAll(Gaussian.parameters(precision, nOut));
+    all.addAll(Gaussians.parameters(precision, nOut));
     return all;
   }
 

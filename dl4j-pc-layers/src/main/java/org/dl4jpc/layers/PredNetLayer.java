@@ -97,7 +97,7 @@ public final class PredNetLayer extends CustomLayer {
           "%s has nIn = %d and nOut = %d, and frames of %d x %d in %d channels. Give it a feature for each pixel of each channel."
               .formatted(label(), nIn, nOut, height, width, channels));
     }
-    return PredNet.convolutions(this).stream()
+    return PredNet.convolutions(new PredNet.Sizes(height, width, channels, levels)).stream()
         .flatMap(
             each ->
                 Stream.of(

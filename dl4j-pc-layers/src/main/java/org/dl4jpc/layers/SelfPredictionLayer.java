@@ -9,7 +9,7 @@ import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.deeplearning4j.nn.params.DefaultParamInitializer;
-import org.dl4jpc.layers.internal.gaussian.Gaussian;
+import org.dl4jpc.layers.internal.gaussian.Gaussians;
 import org.dl4jpc.layers.internal.gaussian.SelfPredictionRuntime;
 import org.dl4jpc.layers.internal.runtime.CustomRuntime;
 import org.dl4jpc.layers.internal.runtime.Parameter;
@@ -91,7 +91,7 @@ public final class SelfPredictionLayer extends CustomLayer {
     if (hasBias) {
       all.add(denseBias());
     }
-    all.addAll(Gaussian.parameters(precision, nIn));
+    all.addAll(Gaussians.parameters(precision, nIn));
     return all;
   }
 

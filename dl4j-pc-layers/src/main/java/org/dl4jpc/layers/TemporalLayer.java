@@ -115,7 +115,7 @@ public final class TemporalLayer extends CustomLayer {
 
   @Override
   List<Parameter> parameters() {
-    if (nIn > 0 && TemporalFilter.observations(this) < 1) {
+    if (nIn > 0 && nIn <= controls) {
       throw new DL4JInvalidConfigException(
           "%s has %d input features and %d controls. Leave at least one feature as an observation."
               .formatted(label(), nIn, controls));
@@ -129,7 +129,7 @@ public final class TemporalLayer extends CustomLayer {
         randomMatrix(
             TemporalFilter.OBSERVATION_KEY,
             learnObservation ? Parameter.Role.WEIGHT : Parameter.Role.OTHER,
-            Math.max(0, TemporalFilter.observations(this)),
+            Math.max(0, nIn - controls),
             nOut));
     return all;
   }

@@ -10,7 +10,7 @@ import org.deeplearning4j.nn.conf.RNNFormat;
 import org.deeplearning4j.nn.conf.inputs.InputType;
 import org.deeplearning4j.nn.conf.layers.Convolution3D;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
-import org.dl4jpc.layers.internal.gaussian.Gaussian;
+import org.dl4jpc.layers.internal.gaussian.Gaussians;
 import org.dl4jpc.layers.internal.gaussian.ValueRuntime;
 import org.dl4jpc.layers.internal.runtime.CustomRuntime;
 import org.dl4jpc.layers.internal.runtime.Parameter;
@@ -92,7 +92,7 @@ public final class ValueLayer extends CustomLayer {
 
   @Override
   List<Parameter> parameters() {
-    return Gaussian.parameters(precision, nIn);
+    return Gaussians.parameters(precision, nIn);
   }
 
   @Override

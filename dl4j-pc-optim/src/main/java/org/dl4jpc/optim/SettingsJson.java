@@ -81,7 +81,7 @@ final class SettingsJson {
       JsonLocation place = e.getLocation();
       String cause = e.getOriginalMessage().replaceAll("(?s)\\s*\\(start marker.*", "");
       throw new IllegalArgumentException(
-          "The settings are not valid JSON%s: %s. Mend the text."
+          "The settings are not valid JSON%s: %s. Correct the text."
               .formatted(
                   place == null
                       ? ""

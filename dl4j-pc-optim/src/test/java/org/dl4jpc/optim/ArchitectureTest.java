@@ -1,5 +1,7 @@
 package org.dl4jpc.optim;
 
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
@@ -10,7 +12,12 @@ import com.tngtech.archunit.lang.syntax.ArchRuleDefinition;
 import com.tngtech.archunit.library.dependencies.SliceAssignment;
 import com.tngtech.archunit.library.dependencies.SliceIdentifier;
 import com.tngtech.archunit.library.dependencies.SlicesRuleDefinition;
+import java.io.IOException;
+import java.lang.reflect.Field;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -21,7 +28,13 @@ class ArchitectureTest {
       new ClassFileImporter()
           .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
           .importPackages("org.dl4jpc.optim");
-  private static final List<String> FLOORS =
+  private static final JavaClasses LAYERS =
+      new ClassFileImporter()
+          .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+          .importPackages("org.dl4jpc.layers");
+
+  /** Each may import only those after it. */
+  private static final List<String> PACKAGES =
       Stream.of(
               "",
               ".internal.network",
@@ -54,26 +67,63 @@ class ArchitectureTest {
               ".internal.kernel",
               ".internal.support",
               ".report")
-          .map(floor -> "org.dl4jpc.optim" + floor)
+          .map(name -> "org.dl4jpc.optim" + name)
           .toList();
 
   @Test
   void importsRunDownward() {
-    for (int floor = 1; floor < FLOORS.size(); floor++) {
+    for (int level = 1; level < PACKAGES.size(); level++) {
       ArchRuleDefinition.noClasses()
           .that()
-          .resideInAPackage(FLOORS.get(floor))
+          .resideInAPackage(PACKAGES.get(level))
           .should()
           .dependOnClassesThat()
-          .resideInAnyPackage(FLOORS.subList(0, floor).toArray(String[]::new))
+          .resideInAnyPackage(PACKAGES.subList(0, level).toArray(String[]::new))
           .check(CLASSES);
     }
   }
 
   @Test
-  void everyPackageIsAFloor() {
+  void everyPackageHasItsPlace() {
     assertThat(CLASSES.stream().map(JavaClass::getPackageName).distinct())
-        .containsExactlyInAnyOrderElementsOf(FLOORS);
+        .containsExactlyInAnyOrderElementsOf(PACKAGES);
+  }
+
+  @Test
+  void onlyTheFrontEndKnowsDeeplearning4j() {
+    ArchRuleDefinition.noClasses()
+        .that()
+        .resideInAPackage("..internal..")
+        .and()
+        .resideOutsideOfPackages("..internal.dl4j..", "..internal.network")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("org.deeplearning4j..", "org.nd4j.autodiff..")
+        .check(CLASSES);
+  }
+
+  @Test
+  void onlyTheFrontEndReadsPrivateFields() {
+    ArchRuleDefinition.noClasses()
+        .that()
+        .resideOutsideOfPackage("..internal.dl4j..")
+        .should()
+        .dependOnClassesThat()
+        .areAssignableTo(Field.class)
+        .check(CLASSES);
+  }
+
+  @Test
+  void noPackageHasOver22Files() throws IOException {
+    try (Stream<Path> files = Files.walk(Path.of(".."))) {
+      assertThat(
+              files
+                  .filter(file -> file.toString().matches(".*src.main.java.*\\.java"))
+                  .collect(groupingBy(Path::getParent, counting())))
+          .isNotEmpty()
+          .allSatisfy(
+              (folder, count) -> assertThat(count).as("%s", folder).isLessThanOrEqualTo(22));
+    }
   }
 
   @Test
@@ -108,30 +158,36 @@ class ArchitectureTest {
         "org.dl4jpc.optim.internal.rule",
         "org.dl4jpc.optim.internal.solver"
       })
-  void theClassesOfARoomFormNoRing(String room) {
+  void theClassesOfAPackageFormNoCycle(String name) {
+    assertNoCycles(CLASSES, type -> type.getPackageName().equals(name));
+  }
+
+  /** DL4J has a configuration make its running layer, which in turn reads that configuration. */
+  @Test
+  void theLayersHaveNoCyclesButThoseWithTheirRuntimes() {
+    assertNoCycles(LAYERS, type -> !type.getName().contains("Runtime"));
+  }
+
+  private static void assertNoCycles(JavaClasses classes, Predicate<JavaClass> included) {
     SliceAssignment eachFile =
         new SliceAssignment() {
           @Override
           public SliceIdentifier getIdentifierOf(JavaClass type) {
-            return type.getPackageName().equals(room)
+            return included.test(type)
                 ? SliceIdentifier.of(type.getName().replaceAll("\\$.*", ""))
                 : SliceIdentifier.ignore();
           }
 
           @Override
           public String getDescription() {
-            return "the files of " + room;
+            return "source files";
           }
         };
-    SlicesRuleDefinition.slices().assignedFrom(eachFile).should().beFreeOfCycles().check(CLASSES);
+    SlicesRuleDefinition.slices().assignedFrom(eachFile).should().beFreeOfCycles().check(classes);
   }
 
   @Test
   void theLayersPackageHoldsOnlyWhatUsersImport() {
-    JavaClasses layers =
-        new ClassFileImporter()
-            .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
-            .importPackages("org.dl4jpc.layers");
     ArchRuleDefinition.classes()
         .that()
         .resideInAPackage("org.dl4jpc.layers")
@@ -141,22 +197,22 @@ class ArchitectureTest {
         .doNotHaveSimpleName("package-info")
         .should()
         .bePublic()
-        .check(layers);
+        .check(LAYERS);
     SlicesRuleDefinition.slices()
         .matching("org.dl4jpc.layers.internal.(*)")
         .should()
         .beFreeOfCycles()
-        .check(layers);
+        .check(LAYERS);
   }
 
   @Test
-  void rulesKnowNothingOfLayers() {
+  void rulesKnowNothingOfTheCustomLayers() {
     ArchRuleDefinition.noClasses()
         .that()
         .resideInAPackage("..rule")
         .should()
         .dependOnClassesThat()
-        .resideInAnyPackage("org.deeplearning4j.nn..", "org.dl4jpc.layers..")
+        .resideInAPackage("org.dl4jpc.layers..")
         .check(CLASSES);
   }
 }

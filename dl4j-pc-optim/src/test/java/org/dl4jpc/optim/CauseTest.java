@@ -46,7 +46,7 @@ import org.nd4j.linalg.learning.config.Sgd;
 import org.nd4j.linalg.schedule.FixedSchedule;
 import org.nd4j.linalg.schedule.ISchedule;
 
-/** An error blames the data only where other data would mend it. */
+/** An error blames the data only where other data would fix it. */
 class CauseTest {
   private static final InputType FOUR = InputType.feedForward(4);
 

@@ -96,7 +96,7 @@ final class Trial {
     return steps.get(0).batch().flavour() == Minibatches.Flavour.PLAIN
         && !(design.mentions("XENT|KLD|NegativeLog")
             && Arrays.stream(steps.get(0).expected().figures().get("output"))
-                .anyMatch(odds -> odds < 1e-3 || odds > 1 - 1e-3));
+                .anyMatch(probability -> probability < 1e-3 || probability > 1 - 1e-3));
   }
 
   /** A rule that moves values answers to the energy, and not to stock DL4J. */

@@ -145,7 +145,7 @@ final class ClassFolders {
     return wraps ? unwrapped(inside.get(0)) : folder;
   }
 
-  /** In a fixed random order, so that any stretch of them has all the classes. */
+  /** In a fixed random order, so that any range of them has all the classes. */
   private static List<Labelled> filesOf(Path folder, List<String> classes) throws IOException {
     List<Labelled> files = new ArrayList<>();
     for (Path ofClass : foldersIn(folder)) {

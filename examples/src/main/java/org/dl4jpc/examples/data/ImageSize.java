@@ -32,9 +32,7 @@ public record ImageSize(int height, int width) {
     return (long) height * width;
   }
 
-  /**
-   * Stretches planes of this size to another. Each new pixel is the mean of those that it covers.
-   */
+  /** Rangees planes of this size to another. Each new pixel is the mean of those that it covers. */
   byte[] scale(byte[] planes, ImageSize to) {
     if (equals(to)) {
       return planes;

@@ -35,7 +35,7 @@ final class Picture {
     return read(file, Picture::sizeIn);
   }
 
-  /** Its planes of red, green and blue, stretched to a size. */
+  /** Its planes of red, green and blue, rangeed to a size. */
   static byte[] decode(Path file, ImageSize size) throws IOException {
     return read(
         file,

@@ -50,11 +50,11 @@ public final class Table {
                 Arrays.stream(cell.split("\\s|(?<=\\p{L}-)(?!\\d)", -1))
                     .map(word -> StringUtils.left(word, LONGEST_WORD)));
     while (IntStream.of(widths).sum() + GAP.length() * (widths.length - 1) > WIDTH) {
-      Comparator<Integer> spare = Comparator.comparingInt(column -> widths[column] - words[column]);
+      Comparator<Integer> slack = Comparator.comparingInt(column -> widths[column] - words[column]);
       widths[
           IntStream.range(0, widths.length)
               .boxed()
-              .max(spare.thenComparingInt(column -> widths[column]))
+              .max(slack.thenComparingInt(column -> widths[column]))
               .orElseThrow()]--;
     }
     return widths;

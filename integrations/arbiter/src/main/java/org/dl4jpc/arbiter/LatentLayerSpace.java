@@ -2,6 +2,7 @@ package org.dl4jpc.arbiter;
 
 import org.deeplearning4j.arbiter.layers.FeedForwardLayerSpace;
 import org.deeplearning4j.arbiter.optimize.api.ParameterSpace;
+import org.dl4jpc.arbiter.internal.Spaces;
 import org.dl4jpc.layers.LatentLayer;
 import org.dl4jpc.layers.Prior;
 import org.jspecify.annotations.Nullable;

@@ -93,8 +93,8 @@ public final class PcOptimizationRunner extends LocalOptimizationRunner {
             .orElse("the search ended before any had run");
     throw new IllegalStateException(
         generator.validCandidates() == 0
-            ? "The space gave no valid candidate. Mend it. The first cause: " + cause
-            : "All %d candidates failed. Mend the space or the data. The first cause: %s"
+            ? "The space gave no valid candidate. Correct it. The first cause: " + cause
+            : "All %d candidates failed. Correct the space or the data. The first cause: %s"
                 .formatted(generator.validCandidates(), cause));
   }
 

@@ -18,6 +18,7 @@ import org.deeplearning4j.arbiter.optimize.api.Candidate;
 import org.deeplearning4j.arbiter.optimize.api.ParameterSpace;
 import org.deeplearning4j.arbiter.optimize.serde.jackson.JsonMapper;
 import org.deeplearning4j.arbiter.util.LeafUtils;
+import org.dl4jpc.arbiter.internal.Spaces;
 import org.dl4jpc.optim.Nudging;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;

@@ -4,6 +4,7 @@ import java.util.function.Consumer;
 import org.deeplearning4j.arbiter.layers.FeedForwardLayerSpace;
 import org.deeplearning4j.arbiter.optimize.api.ParameterSpace;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
+import org.dl4jpc.arbiter.internal.Spaces;
 import org.dl4jpc.layers.Precision;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.jackson.annotation.JsonProperty;

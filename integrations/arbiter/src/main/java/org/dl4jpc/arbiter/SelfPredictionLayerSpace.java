@@ -1,6 +1,7 @@
 package org.dl4jpc.arbiter;
 
 import org.deeplearning4j.arbiter.optimize.api.ParameterSpace;
+import org.dl4jpc.arbiter.internal.Spaces;
 import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.SelfPredictionLayer;
 import org.dl4jpc.layers.Wiring;

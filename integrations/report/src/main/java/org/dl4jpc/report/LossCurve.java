@@ -10,9 +10,9 @@ import org.nd4j.shade.guava.collect.Lists;
 final class LossCurve {
   private static final int MOST_POINTS = 1000;
 
-  private record Stretch(long lastIteration, double sum, long count) {
-    Stretch then(Stretch next) {
-      return new Stretch(next.lastIteration, sum + next.sum, count + next.count);
+  private record Range(long lastIteration, double sum, long count) {
+    Range then(Range next) {
+      return new Range(next.lastIteration, sum + next.sum, count + next.count);
     }
 
     double mean() {
@@ -20,25 +20,25 @@ final class LossCurve {
     }
   }
 
-  private final List<Stretch> stretches = new ArrayList<>();
+  private final List<Range> ranges = new ArrayList<>();
   private long width = 1;
   private long count;
   private double first = Double.NaN;
 
   void add(long iteration, double loss) {
-    Stretch one = new Stretch(iteration, loss, 1);
+    Range one = new Range(iteration, loss, 1);
     first = count == 0 ? loss : first;
     if (count++ % width != 0) {
-      stretches.set(stretches.size() - 1, Iterables.getLast(stretches).then(one));
+      ranges.set(ranges.size() - 1, Iterables.getLast(ranges).then(one));
       return;
     }
-    if (stretches.size() == MOST_POINTS) {
-      for (int i = 0; i < stretches.size(); i++) {
-        stretches.set(i, stretches.get(i).then(stretches.remove(i + 1)));
+    if (ranges.size() == MOST_POINTS) {
+      for (int i = 0; i < ranges.size(); i++) {
+        ranges.set(i, ranges.get(i).then(ranges.remove(i + 1)));
       }
       width *= 2;
     }
-    stretches.add(one);
+    ranges.add(one);
   }
 
   long count() {
@@ -52,32 +52,32 @@ final class LossCurve {
 
   /** The lowest mean over any tenth. */
   double best() {
-    return IntStream.range(0, stretches.size() - stretches.size() / 10)
-        .mapToDouble(start -> mean(stretches.subList(start, stretches.size())))
+    return IntStream.range(0, ranges.size() - ranges.size() / 10)
+        .mapToDouble(start -> mean(ranges.subList(start, ranges.size())))
         .min()
         .orElse(Double.NaN);
   }
 
   /** The mean over the first tenth. */
   double early() {
-    return mean(stretches);
+    return mean(ranges);
   }
 
   /** The mean over the last tenth. */
   double late() {
-    return mean(Lists.reverse(stretches));
+    return mean(Lists.reverse(ranges));
   }
 
-  private double mean(List<Stretch> from) {
+  private double mean(List<Range> from) {
     return from.stream()
-        .limit(1L + stretches.size() / 10)
-        .reduce(Stretch::then)
-        .map(Stretch::mean)
+        .limit(1L + ranges.size() / 10)
+        .reduce(Range::then)
+        .map(Range::mean)
         .orElse(Double.NaN);
   }
 
   List<List<Object>> points() {
-    return stretches.stream()
+    return ranges.stream()
         .map(each -> List.<Object>of(each.lastIteration(), (float) each.mean()))
         .toList();
   }

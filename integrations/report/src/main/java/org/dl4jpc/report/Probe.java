@@ -68,7 +68,7 @@ record Probe(
             () ->
                 circuit
                     .kernels()
-                    .askAside(
+                    .callNd4j(
                         () ->
                             BackpropComparison.run(
                                 network,

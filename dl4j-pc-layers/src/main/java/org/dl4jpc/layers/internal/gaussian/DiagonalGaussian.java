@@ -1,7 +1,6 @@
 package org.dl4jpc.layers.internal.gaussian;
 
 import java.util.function.Supplier;
-import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.internal.Quadratic;
 import org.dl4jpc.layers.internal.algebra.HostMatrices;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -13,10 +12,18 @@ final class DiagonalGaussian extends Gaussian {
   private final double excess;
   private final Supplier<INDArray> parameter;
 
-  DiagonalGaussian(Precision precision, Supplier<INDArray> parameter) {
-    this.floor = isLearned(precision) ? precision.value() : 1 / precision.value();
-    this.excess = isLearned(precision) ? startingExcess(floor) : 0;
+  private DiagonalGaussian(double floor, double excess, Supplier<INDArray> parameter) {
+    this.floor = floor;
+    this.excess = excess;
     this.parameter = parameter;
+  }
+
+  static DiagonalGaussian fixed(double variance, Supplier<INDArray> zeros) {
+    return new DiagonalGaussian(variance, 0, zeros);
+  }
+
+  static DiagonalGaussian learned(double floor, Supplier<INDArray> parameter) {
+    return new DiagonalGaussian(floor, startingExcess(floor), parameter);
   }
 
   @Override

@@ -1,7 +1,6 @@
 package org.dl4jpc.layers.internal.gaussian;
 
 import java.util.function.Supplier;
-import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.internal.Quadratic;
 import org.dl4jpc.layers.internal.algebra.Derived;
 import org.dl4jpc.layers.internal.algebra.HostMatrices;
@@ -23,8 +22,8 @@ final class FullGaussian extends Gaussian {
   private final Supplier<INDArray> parameter;
   private final Derived<Factored> factored = new Derived<>(this::factor);
 
-  FullGaussian(Precision precision, Supplier<INDArray> parameter) {
-    this.floor = precision.value();
+  FullGaussian(double floor, Supplier<INDArray> parameter) {
+    this.floor = floor;
     this.parameter = parameter;
   }
 

@@ -1,16 +1,11 @@
 package org.dl4jpc.layers.internal.gaussian;
 
-import java.util.List;
-import org.deeplearning4j.nn.api.Layer;
-import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.internal.Quadratic;
-import org.dl4jpc.layers.internal.runtime.Parameter;
-import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
 
 /**
- * The energy ½ εᵀΠε − ½ ln det Π of errors that come one to a row, for any {@link Precision}.
+ * The energy ½ εᵀΠε − ½ ln det Π of errors that come one to a row, for any precision Π.
  *
  * <p>Masks have one column, or one for each unit, and masked errors must already be zero.
  */
@@ -20,30 +15,6 @@ public abstract class Gaussian {
   /** A running layer that has a precision. */
   public interface Owner {
     Gaussian gaussian();
-
-    Precision precision();
-  }
-
-  public static List<Parameter> parameters(Precision precision, long units) {
-    return switch (precision.kind()) {
-      case FIXED -> List.of();
-      case PER_UNIT -> List.of(Parameter.vector(KEY, Parameter.Role.OTHER, units, 0));
-      case FULL ->
-          List.of(
-              Parameter.matrix(KEY, Parameter.Role.OTHER, units, units, view -> view.assign(0)));
-    };
-  }
-
-  static Gaussian of(Precision precision, long units, Layer layer, DataType type) {
-    return switch (precision.kind()) {
-      case FIXED -> new DiagonalGaussian(precision, () -> Nd4j.zeros(type, units));
-      case PER_UNIT -> new DiagonalGaussian(precision, () -> layer.getParam(KEY));
-      case FULL -> new FullGaussian(precision, () -> layer.getParam(KEY));
-    };
-  }
-
-  static boolean isLearned(Precision precision) {
-    return precision.kind() != Precision.Kind.FIXED;
   }
 
   /** The variance above the floor when the parameters are zero. */

@@ -15,7 +15,7 @@ import org.nd4j.linalg.ops.transforms.Transforms;
  * A running output layer with the loss ½ εᵀΠε − ½ ln det Π. A mask multiplies each unit's part of
  * that.
  */
-abstract class GaussianScoredRuntime<C extends FeedForwardLayer> extends ScoredRuntime<C>
+public abstract class GaussianScoredRuntime<C extends FeedForwardLayer> extends ScoredRuntime<C>
     implements Gaussian.Owner {
   private static final long serialVersionUID = 1L;
 
@@ -23,7 +23,7 @@ abstract class GaussianScoredRuntime<C extends FeedForwardLayer> extends ScoredR
 
   GaussianScoredRuntime(NeuralNetConfiguration conf, DataType dataType) {
     super(conf, dataType);
-    gaussian = Gaussian.of(precision(), layerConf().getNOut(), this, dataType);
+    gaussian = Gaussians.of(precision(), layerConf().getNOut(), this, dataType);
   }
 
   /** What an output should have been. */
@@ -34,9 +34,11 @@ abstract class GaussianScoredRuntime<C extends FeedForwardLayer> extends ScoredR
     return gaussian;
   }
 
+  public abstract Precision precision();
+
   @Override
   public final boolean learnsPrecision() {
-    return Gaussian.isLearned(precision());
+    return Gaussians.isLearned(precision());
   }
 
   @Override

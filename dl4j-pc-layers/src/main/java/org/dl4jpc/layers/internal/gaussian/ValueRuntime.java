@@ -18,17 +18,12 @@ public final class ValueRuntime extends IdentityRuntime<ValueLayer> implements G
 
   public ValueRuntime(NeuralNetConfiguration conf, DataType dataType) {
     super(conf, dataType);
-    gaussian = Gaussian.of(layerConf().getPrecision(), layerConf().getNIn(), this, dataType);
+    gaussian = Gaussians.of(layerConf().getPrecision(), layerConf().getNIn(), this, dataType);
   }
 
   @Override
   public Gaussian gaussian() {
     return gaussian;
-  }
-
-  @Override
-  public Precision precision() {
-    return layerConf().getPrecision();
   }
 
   @Override
@@ -40,7 +35,7 @@ public final class ValueRuntime extends IdentityRuntime<ValueLayer> implements G
 
   @Override
   public boolean learnsPrecision() {
-    return Gaussian.isLearned(layerConf().getPrecision());
+    return Gaussians.isLearned(layerConf().getPrecision());
   }
 
   @Override

@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
 import java.util.function.Supplier;
-import org.dl4jpc.layers.PredNetLayer;
 import org.dl4jpc.layers.internal.prednet.Tape.Node;
 import org.nd4j.linalg.activations.IActivation;
 import org.nd4j.linalg.activations.impl.ActivationReLU;
@@ -23,6 +22,9 @@ import org.nd4j.shade.guava.base.Suppliers;
 
 /** PredNet's states, from one frame to the next (Lotter, Kreiman and Cox 2017). */
 public final class PredNet {
+  /** A frame's size, and the channels of each level's representation from the bottom up. */
+  public record Sizes(int height, int width, int channels, List<Integer> levels) {}
+
   /** A convolution. Its weights and bias have the keys "W" and "b", followed by its name. */
   public record Convolution(String name, int inputs, int outputs) {
     public long fanIn() {
@@ -43,46 +45,41 @@ public final class PredNet {
   private final List<INDArray> predicted = new ArrayList<>();
   private final Supplier<INDArray> deadChannels = Suppliers.memoize(this::findDeadChannels);
 
-  PredNet(
-      PredNetLayer layer, Tape tape, Map<String, Node> parameters, long examples, DataType type) {
+  PredNet(Sizes sizes, Tape tape, Map<String, Node> parameters, long examples, DataType type) {
     this.tape = tape;
     this.parameters = parameters;
-    List<Integer> levels = layer.getLevels();
+    List<Integer> levels = sizes.levels();
     BiFunction<Integer, Integer, Node> blank =
         (level, channels) ->
             new Node(
                 Nd4j.zeros(
-                    type,
-                    examples,
-                    channels,
-                    layer.getHeight() >> level,
-                    layer.getWidth() >> level));
+                    type, examples, channels, sizes.height() >> level, sizes.width() >> level));
     representations = new Node[levels.size()];
     memories = new Node[levels.size()];
     errors = new Node[levels.size()];
     Arrays.setAll(representations, level -> blank.apply(level, levels.get(level)));
     Arrays.setAll(memories, level -> blank.apply(level, levels.get(level)));
-    Arrays.setAll(errors, level -> blank.apply(level, 2 * targetChannels(layer, level)));
+    Arrays.setAll(errors, level -> blank.apply(level, 2 * targetChannels(sizes, level)));
   }
 
-  public static List<Convolution> convolutions(PredNetLayer layer) {
-    List<Integer> levels = layer.getLevels();
+  public static List<Convolution> convolutions(Sizes sizes) {
+    List<Integer> levels = sizes.levels();
     List<Convolution> all = new ArrayList<>();
     for (int level = 0; level < levels.size(); level++) {
       int own = levels.get(level);
       int above = level + 1 < levels.size() ? levels.get(level + 1) : 0;
-      int targets = targetChannels(layer, level);
+      int targets = targetChannels(sizes, level);
       all.add(new Convolution("r" + level, 2 * targets + own + above, GATES * own));
       all.add(new Convolution("p" + level, own, targets));
       if (level > 0) {
-        all.add(new Convolution("a" + level, 2 * targetChannels(layer, level - 1), targets));
+        all.add(new Convolution("a" + level, 2 * targetChannels(sizes, level - 1), targets));
       }
     }
     return all;
   }
 
-  private static int targetChannels(PredNetLayer layer, int level) {
-    return level == 0 ? layer.getChannels() : layer.getLevels().get(level - 1);
+  private static int targetChannels(Sizes sizes, int level) {
+    return level == 0 ? sizes.channels() : sizes.levels().get(level - 1);
   }
 
   /** All that one frame leaves for the next. */

@@ -14,6 +14,7 @@ import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.layers.PredNetLayer;
 import org.dl4jpc.layers.internal.prednet.Tape.Node;
 import org.dl4jpc.layers.internal.runtime.SeriesRuntime;
+import org.dl4jpc.optim.internal.solver.Outcome;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -92,7 +93,11 @@ public final class PredNetRuntime extends SeriesRuntime<PredNetLayer> {
                                 .dup('c')
                                 .reshape('c', view.columns(), -1, Tape.KERNEL, Tape.KERNEL))));
     Tape tape = new Tape();
-    PredNet net = new PredNet(layerConf(), tape, parameters, input.size(0), dataType);
+    PredNetLayer layer = layerConf();
+    PredNet.Sizes sizes =
+        new PredNet.Sizes(
+            layer.getHeight(), layer.getWidth(), layer.getChannels(), layer.getLevels());
+    PredNet net = new PredNet(sizes, tape, parameters, input.size(0), dataType);
     List<Node> frames =
         IntStream.range(0, (int) input.size(2))
             .mapToObj(time -> new Node(frame(input, time)))

@@ -24,7 +24,7 @@ public abstract class SeriesRuntime<C extends FeedForwardLayer> extends ScoredRu
     implements RecurrentLayer {
   private static final long serialVersionUID = 1L;
 
-  /** What a stretch of a series gives, and the state after it, with a row for each example. */
+  /** What a range of a series gives, and the state after it, with a row for each example. */
   public record Outcome(INDArray output, Map<String, INDArray> state) {}
 
   private transient @Nullable Map<String, INDArray> previousState;

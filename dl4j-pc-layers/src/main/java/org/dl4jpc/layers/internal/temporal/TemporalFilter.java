@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.HashMap;
 import java.util.Map;
-import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.layers.internal.algebra.HostMatrices;
 import org.ejml.simple.SimpleMatrix;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +26,15 @@ public final class TemporalFilter {
   private static final int MOST_HALVINGS = 30;
   private static final double SETTLED = 1e-20;
 
+  /** The layer's settings. The observations are the input's first features, before the controls. */
+  record Model(
+      int observations,
+      IActivation activation,
+      double stateVariance,
+      double observationVariance,
+      boolean propagatePrecision,
+      boolean learnObservation) {}
+
   /** The outcome at one time, with the observation that was expected beforehand. */
   record Step(SimpleMatrix state, SimpleMatrix expected, double energy) {}
 
@@ -37,7 +45,7 @@ public final class TemporalFilter {
   private record Evidence(
       SimpleMatrix prediction, SimpleMatrix precision, SimpleMatrix observation) {}
 
-  private final TemporalLayer layer;
+  private final Model model;
   private final Map<String, SimpleMatrix> gradients = new HashMap<>();
   private final SimpleMatrix transition;
   private final @Nullable SimpleMatrix control;
@@ -47,8 +55,8 @@ public final class TemporalFilter {
   private State state;
   private SimpleMatrix covariance;
 
-  TemporalFilter(TemporalLayer layer, Map<String, INDArray> parameters) {
-    this.layer = layer;
+  TemporalFilter(Model model, Map<String, INDArray> parameters) {
+    this.model = model;
     Map<String, SimpleMatrix> matrices = new HashMap<>();
     parameters.forEach(
         (key, matrix) -> {
@@ -59,14 +67,9 @@ public final class TemporalFilter {
     control = matrices.get(CONTROL_KEY);
     observation = requireNonNull(matrices.get(OBSERVATION_KEY));
     identity = SimpleMatrix.identity(transition.getNumRows());
-    observationPrecision = 1 / layer.getObservationVariance();
+    observationPrecision = 1 / model.observationVariance();
     state = stateAt(new SimpleMatrix(identity.getNumRows(), 1));
     covariance = identity;
-  }
-
-  /** How many of the input's features are observations. */
-  public static int observations(TemporalLayer layer) {
-    return Math.toIntExact(layer.getNIn()) - layer.getControls();
   }
 
   /** ∂energy/∂matrix at the relaxed states, summed over every time so far. */
@@ -99,10 +102,10 @@ public final class TemporalFilter {
     if (control != null && observed) {
       prediction = prediction.plus(control.mult(controls(given)));
     }
-    SimpleMatrix noise = identity.scale(layer.getStateVariance());
+    SimpleMatrix noise = identity.scale(model.stateVariance());
     SimpleMatrix jacobian = transition.mult(previous.slope());
     covariance =
-        layer.isPropagatePrecision()
+        model.propagatePrecision()
             ? jacobian.mult(covariance).mult(jacobian.transpose()).plus(noise)
             : noise;
     state = stateAt(prediction);
@@ -112,7 +115,7 @@ public final class TemporalFilter {
     }
 
     Evidence evidence =
-        new Evidence(prediction, inverse(covariance), given.rows(0, observations(layer)));
+        new Evidence(prediction, inverse(covariance), given.rows(0, model.observations()));
     relax(evidence);
     if (!scored) {
       return new Step(state.value(), expected, 0);
@@ -122,7 +125,7 @@ public final class TemporalFilter {
     if (control != null) {
       learn(CONTROL_KEY, stateError, controls(given));
     }
-    if (layer.isLearnObservation()) {
+    if (model.learnObservation()) {
       learn(OBSERVATION_KEY, observationError(state, evidence), state.activity());
     }
     return new Step(state.value(), expected, energy(state, evidence));
@@ -181,11 +184,11 @@ public final class TemporalFilter {
   }
 
   private SimpleMatrix controls(SimpleMatrix features) {
-    return features.rows(observations(layer), features.getNumRows());
+    return features.rows(model.observations(), features.getNumRows());
   }
 
   private State stateAt(SimpleMatrix value) {
-    IActivation function = layer.getActivationFn();
+    IActivation function = model.activation();
     if (function instanceof ActivationIdentity) {
       return new State(value, value, identity);
     }

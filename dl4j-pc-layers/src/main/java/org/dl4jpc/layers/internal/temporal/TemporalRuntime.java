@@ -8,6 +8,7 @@ import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.layers.internal.algebra.HostMatrices;
 import org.dl4jpc.layers.internal.runtime.SeriesRuntime;
+import org.dl4jpc.optim.internal.solver.Outcome;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.ejml.simple.SimpleMatrix;
@@ -91,9 +92,19 @@ public final class TemporalRuntime extends SeriesRuntime<TemporalLayer> {
     DMatrixRMaj covariances =
         rowsOf(start.get(COVARIANCE_KEY), examples, SimpleMatrix.identity(units));
     DMatrixRMaj states = new DMatrixRMaj(rows.numRows, units);
-    DMatrixRMaj predictions = new DMatrixRMaj(rows.numRows, TemporalFilter.observations(layer));
+    int observations = Math.toIntExact(layer.getNIn()) - layer.getControls();
+    DMatrixRMaj predictions = new DMatrixRMaj(rows.numRows, observations);
     DMatrixRMaj energies = new DMatrixRMaj(examples, 1);
-    TemporalFilter filter = new TemporalFilter(layer, paramTable());
+    TemporalFilter filter =
+        new TemporalFilter(
+            new TemporalFilter.Model(
+                observations,
+                layer.getActivationFn(),
+                layer.getStateVariance(),
+                layer.getObservationVariance(),
+                layer.isPropagatePrecision(),
+                layer.isLearnObservation()),
+            paramTable());
     for (int example = 0; example < examples; example++) {
       filter.startFrom(row(means, example), row(covariances, example));
       for (int time = 0; time < length; time++) {

@@ -74,7 +74,7 @@ public final class Fields {
    * they are made, and go on by those whatever is set later.
    */
   public static boolean follows(Object running, Object conf) {
-    return latched(running, conf).entrySet().stream()
+    return copiedSettings(running, conf).entrySet().stream()
         .allMatch(
             pair ->
                 Objects.deepEquals(
@@ -91,13 +91,13 @@ public final class Fields {
     if (from.getClass() != to.getClass()) {
       return;
     }
-    for (Field field : latched(from, conf).keySet()) {
+    for (Field field : copiedSettings(from, conf).keySet()) {
       write(field, to, read(field, from));
     }
   }
 
   /** Each plain field of a running object, with its namesake in the configuration. */
-  private static Map<Field, Field> latched(Object running, Object conf) {
+  private static Map<Field, Field> copiedSettings(Object running, Object conf) {
     Map<Field, Field> pairs = new HashMap<>();
     for (Field field : of(running)) {
       Class<?> type = field.getType();

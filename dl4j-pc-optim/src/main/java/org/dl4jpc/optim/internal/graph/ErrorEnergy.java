@@ -39,7 +39,7 @@ final class ErrorEnergy {
   /** Reads the layer's parameters again. */
   void renew() {
     if (custom != null) {
-      kernels.aside(
+      kernels.runNd4j(
           () -> {
             try (MemoryWorkspace scratch = Scratch.open()) {
               Optional<Quadratic> present = custom.quadratic();

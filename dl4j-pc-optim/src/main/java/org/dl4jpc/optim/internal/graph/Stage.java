@@ -158,7 +158,7 @@ final class Stage {
         predictor = choice.general();
         if (tuned != null) {
           // Masks, indices and noise take a few of ND4J's own operations.
-          kernels.aside(() -> predictIfAccepted(tuned));
+          kernels.runNd4j(() -> predictIfAccepted(tuned));
         }
         if (predictor != tuned) {
           if (link != null || part.kind() == Part.Kind.VIEW) {

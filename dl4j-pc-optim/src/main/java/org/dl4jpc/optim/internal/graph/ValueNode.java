@@ -246,14 +246,14 @@ public final class ValueNode {
 
   /**
    * ∂F/∂x, which is empty if it is certain to be zero. Where it can, it refers to the error and the
-   * feedback, and so lasts only until errors are next sent. Otherwise it is written to the room.
+   * feedback, and so lasts only until errors are next sent. Otherwise it is written to the scratch.
    */
-  public Sum slope(Tensor room) {
+  public Sum slope(Tensor scratch) {
     OptionalDouble precision = energy.uniformPrecision();
     if (precision.isPresent() && clamp == null && !hasPadding() && !predictsItself()) {
       return Sum.EMPTY.plus(precision.getAsDouble(), error).plus(1 / outputVariance, feedback());
     }
-    return gradient(room) ? Sum.of(1, room) : Sum.EMPTY;
+    return gradient(scratch) ? Sum.of(1, scratch) : Sum.EMPTY;
   }
 
   /** Zeroes a move at the units that are clamped, or padding. */

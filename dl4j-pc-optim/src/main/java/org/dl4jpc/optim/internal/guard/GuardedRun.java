@@ -179,7 +179,7 @@ public final class GuardedRun {
   private final class Attempt implements InferenceContext {
     private final Minibatch batch;
     private final @Nullable Consumer<InferenceReport> watcher;
-    private final List<InferenceReport> untold = new ArrayList<>();
+    private final List<InferenceReport> pending = new ArrayList<>();
     private Optional<Double> nextVariance = Optional.empty();
     private Runnable afterStep = () -> {};
 
@@ -193,7 +193,7 @@ public final class GuardedRun {
       stepDone(0);
       Outcome outcome = relaxation.relax(this);
       if (watcher != null) {
-        untold.forEach(watcher);
+        pending.forEach(watcher);
       }
       return outcome;
     }
@@ -210,7 +210,7 @@ public final class GuardedRun {
         circuit.measureEnergy(energy);
         InferenceReport report = report(step, false, step == 0 ? 0 : relaxation.halvings());
         if (relaxation.adaptsVariance()) {
-          untold.add(report);
+          pending.add(report);
         } else {
           watcher.accept(report);
         }
@@ -224,7 +224,7 @@ public final class GuardedRun {
 
     @Override
     public void startedAgain() {
-      untold.clear();
+      pending.clear();
       checkStart();
       stepDone(0);
     }

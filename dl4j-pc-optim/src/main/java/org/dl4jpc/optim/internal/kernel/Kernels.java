@@ -38,14 +38,14 @@ public interface Kernels {
   Indices indices();
 
   /** Runs a few ND4J operations between kernels, in a way that does not slow those after. */
-  default void aside(Runnable operations) {
+  default void runNd4j(Runnable operations) {
     operations.run();
   }
 
-  /** As {@link #aside}, with a result. */
-  default <T> T askAside(Supplier<T> operations) {
+  /** As {@link #runNd4j}, with a result. */
+  default <T> T callNd4j(Supplier<T> operations) {
     List<T> result = new ArrayList<>(1);
-    aside(() -> result.add(operations.get()));
+    runNd4j(() -> result.add(operations.get()));
     return result.get(0);
   }
 

@@ -46,7 +46,7 @@ public final class View {
     return ArrayUtil.prod(sizes);
   }
 
-  /** A stretch of one axis. */
+  /** A range of one axis. */
   public View range(int axis, int from, int count) {
     int[] shorter = sizes.clone();
     shorter[axis] = count;
@@ -83,10 +83,10 @@ public final class View {
     return new View(tensor, offset + (sizes[axis] - 1) * strides[axis], sizes, backward);
   }
 
-  /** Makes two axes of one: so many equal stretches of it, and the places in each. */
-  public View split(int axis, int stretches) {
-    int length = sizes[axis] / stretches;
-    int[] newSizes = ArrayUtils.insert(axis, sizes, stretches);
+  /** Makes two axes of one: so many equal ranges of it, and the places in each. */
+  public View split(int axis, int ranges) {
+    int length = sizes[axis] / ranges;
+    int[] newSizes = ArrayUtils.insert(axis, sizes, ranges);
     newSizes[axis + 1] = length;
     return new View(
         tensor, offset, newSizes, ArrayUtils.insert(axis, strides, length * strides[axis]));

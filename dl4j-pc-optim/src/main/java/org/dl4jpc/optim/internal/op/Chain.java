@@ -117,12 +117,12 @@ public final class Chain implements Op {
     replace(current, error, error);
   }
 
-  /** Any error but the caller's is a spare, and may be overwritten. */
+  /** Any error but the caller's is a pooled buffer, and may be overwritten. */
   private Tensor roomAfter(Op op, Tensor error, Tensor callers) {
     return op.worksInPlace() && error != callers ? error : buffers.take();
   }
 
-  /** Goes on to the next error, and gives the present one back if it is a spare. */
+  /** Goes on to the next error, and gives the present one back if it is a pooled buffer. */
   @CanIgnoreReturnValue
   private Tensor replace(Tensor error, Tensor next, Tensor callers) {
     if (error != next && error != callers) {

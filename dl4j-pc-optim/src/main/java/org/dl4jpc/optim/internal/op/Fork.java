@@ -48,9 +48,9 @@ public final class Fork implements Op {
     addAndRelease(other, out);
   }
 
-  private void addAndRelease(Tensor spare, Tensor sum) {
-    buffers.kernels().combine(1, sum, 1, spare, sum);
-    buffers.give(spare);
+  private void addAndRelease(Tensor scratch, Tensor sum) {
+    buffers.kernels().combine(1, sum, 1, scratch, sum);
+    buffers.give(scratch);
   }
 
   @Override

@@ -4,7 +4,7 @@ import java.util.function.BiPredicate;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.jspecify.annotations.Nullable;
 
-/** An op that does nothing, but turns away the minibatches that fail a condition. */
+/** An op that does nothing, but declines the minibatches that fail a condition. */
 public record Precondition(BiPredicate<long[], Pass> condition) implements Op {
 
   @Override

@@ -63,8 +63,8 @@ public final class Alignment {
   }
 
   /**
-   * One hidden unit feeds a right output and a wrong one. Backprop mends the wrong one by spoiling
-   * the other.
+   * One hidden unit feeds a right output and a wrong one. Backprop corrects the wrong one by
+   * spoiling the other.
    */
   public static void smallestCase(Lab lab) {
     for (int trainer = 0; trainer < NAMES.size(); trainer++) {

@@ -92,7 +92,7 @@ final class FailureDiagnosis {
     return badSetting().or(this::badWeights).or(this::blankExample);
   }
 
-  /** Where an earlier layer's size fixes this one's input, no data can mend a difference. */
+  /** Where an earlier layer's size fixes this one's input, no data can fix a difference. */
   private Optional<String> mismatch(long[] shape) {
     Part source = parts.get(part.inputs().get(0));
     while (!hasParameters(source) && source.kind() == Part.Kind.HIDDEN) {

@@ -141,7 +141,7 @@ public final class ForwardPass {
               || replacesStock
               || masked
               || layers.stream().anyMatch(layer -> layer.getMaskArray() != null);
-      return kernels.askAside(
+      return kernels.callNd4j(
           () ->
               (whole ? Optional.<INDArray[]>empty() : runInSlices(inputs, needed, wanted))
                   .or(() -> runWhole(inputs, needed, wanted)));

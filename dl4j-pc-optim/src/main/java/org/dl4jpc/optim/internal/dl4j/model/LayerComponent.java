@@ -32,7 +32,7 @@ import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.layers.ValueLayer;
 import org.dl4jpc.layers.internal.NodeEnergy;
 import org.dl4jpc.layers.internal.PcAware;
-import org.dl4jpc.layers.internal.gaussian.Gaussian;
+import org.dl4jpc.layers.internal.gaussian.GaussianScoredRuntime;
 import org.dl4jpc.optim.internal.dl4j.Layers;
 import org.dl4jpc.optim.internal.graph.Component;
 import org.dl4jpc.optim.internal.graph.Part;
@@ -108,7 +108,7 @@ public final class LayerComponent implements Component {
       case LATENT -> isOf(LatentLayer.class);
       case HAS_PRECISION ->
           layer != null
-              && Layers.thaw(layer) instanceof Gaussian.Owner output
+              && Layers.thaw(layer) instanceof GaussianScoredRuntime<?> output
               && !output.precision().equals(Precision.fixed(1));
       case LEARNS_PRECISION -> running instanceof PcAware custom && custom.learnsPrecision();
       case GRADIENT_WITHOUT_ERROR ->

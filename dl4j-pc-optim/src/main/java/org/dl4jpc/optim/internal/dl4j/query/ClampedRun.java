@@ -57,9 +57,9 @@ public final class ClampedRun {
    */
   private record Purpose(Circuit training, Set<String> freeInputs, Method method) {}
 
-  private record Machine(Purpose purpose, Circuit circuit, Relaxation rule, GuardedRun run) {}
+  private record Prepared(Purpose purpose, Circuit circuit, Relaxation rule, GuardedRun run) {}
 
-  private record Stretch(Runnable start, long seed) implements Minibatch {
+  private record Continuation(Runnable start, long seed) implements Minibatch {
     @Override
     public void feedForward() {
       start.run();
@@ -69,7 +69,7 @@ public final class ClampedRun {
   private final PcNetwork network;
   private final Workspaces workspaces;
   private final InferenceQuery query;
-  private @Nullable Machine machine;
+  private @Nullable Prepared prepared;
 
   public ClampedRun(PcNetwork network) {
     this.network = network;
@@ -92,7 +92,7 @@ public final class ClampedRun {
     Purpose purpose = new Purpose(network.trainer().circuit(), query.freeInputs(), method);
     try (EditedConfigurations quiet = EditedConfigurations.withoutNoise(Models.layers(network));
         MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
-      Machine now = machineFor(purpose);
+      Prepared now = preparedFor(purpose);
       Circuit circuit = now.circuit();
       clampNodes(now);
       INDArray[] inputs = query.startingValues(examples, circuit.kernels().type());
@@ -104,13 +104,13 @@ public final class ClampedRun {
               Runnable start =
                   i == 0 ? () -> feedForward(circuit, inputs, pass) : () -> setTargets(circuit);
               InferenceReport report =
-                  now.run().run(new Stretch(start, seeds.nextLong())).report().get();
+                  now.run().run(new Continuation(start, seeds.nextLong())).report().get();
               // DL4J would apply an output's mask to its predictions.
               network.clearMinibatch();
               states.add(
                   circuit
                       .kernels()
-                      .askAside(() -> read(circuit, report, now.rule().samples() ? seeds : null)));
+                      .callNd4j(() -> read(circuit, report, now.rule().samples() ? seeds : null)));
             }
             return states;
           });
@@ -119,14 +119,14 @@ public final class ClampedRun {
     }
   }
 
-  private Machine machineFor(Purpose purpose) {
-    if (machine == null || !machine.purpose().equals(purpose)) {
+  private Prepared preparedFor(Purpose purpose) {
+    if (prepared == null || !prepared.purpose().equals(purpose)) {
       Circuit circuit = circuitWith(purpose.freeInputs());
       warnOfUnreached(purpose.freeInputs(), circuit);
       Relaxation rule = purpose.method().on(circuit);
-      machine = new Machine(purpose, circuit, rule, new GuardedRun(circuit, rule));
+      prepared = new Prepared(purpose, circuit, rule, new GuardedRun(circuit, rule));
     }
-    return machine;
+    return prepared;
   }
 
   private static void warnOfUnreached(Set<String> freeInputs, Circuit circuit) {
@@ -141,7 +141,7 @@ public final class ClampedRun {
     }
   }
 
-  private void clampNodes(Machine now) {
+  private void clampNodes(Prepared now) {
     Circuit circuit = now.circuit();
     for (ValueNode node : circuit.nodes()) {
       InferenceQuery.Held held = query.heldAt(node.name());

@@ -164,7 +164,7 @@ final class FusedUpdate {
             == Tensor.over(network.flatGradient(), 1).address(start);
   }
 
-  /** A block's state is one stretch of its parameters' length after another. */
+  /** A block's state is one range of its parameters' length after another. */
   private static Parameter parameterOf(
       UpdaterBlock block, UpdaterBlock.ParamState parameter, IUpdater formula) {
     int length = (int) parameter.getParamView().length();

@@ -8,7 +8,7 @@ import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.NodeChoice;
 import org.dl4jpc.optim.internal.rule.Relaxation;
 
-/** A network's settings, as the floors below the optimizer see them. */
+/** A network's settings, as the packages below the optimizer see them. */
 public interface RuleFactory extends Serializable {
   /** The training rule for a circuit. Throws if the rule cannot train that model. */
   Relaxation relaxation(Circuit circuit);

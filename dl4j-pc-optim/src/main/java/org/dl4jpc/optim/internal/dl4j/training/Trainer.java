@@ -136,7 +136,7 @@ public final class Trainer {
       }
       lastReport = run.report();
       double regularisation =
-          now.circuit().kernels().askAside(() -> network.calcRegularizationScore(true));
+          now.circuit().kernels().callNd4j(() -> network.calcRegularizationScore(true));
       if (purpose != GradientUse.INPUT_GRADIENT) {
         varianceAfterUpdate = run.nextVariance();
         batch.showToListeners(regularisation);

@@ -6,6 +6,7 @@ import java.util.Set;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.conf.layers.BaseLayer;
 import org.dl4jpc.layers.internal.gaussian.Gaussian;
+import org.dl4jpc.layers.internal.gaussian.GaussianScoredRuntime;
 import org.dl4jpc.layers.internal.gaussian.SelfPredictionRuntime;
 import org.dl4jpc.optim.internal.dl4j.Layers;
 import org.dl4jpc.optim.internal.op.BufferPool;
@@ -65,10 +66,14 @@ public final class Losses {
     IActivation activation =
         layer instanceof SelfPredictionRuntime ? new ActivationIdentity() : conf.getActivationFn();
     boolean elementWise = Nonlinearity.covers(activation);
-    if (layer instanceof Gaussian.Owner owner) {
+    if (layer instanceof GaussianScoredRuntime<?> owner) {
       return elementWise
           ? new GaussianLoss(
-              owner, Layers.gradientViews(layer).get(Gaussian.KEY), activation, buffers)
+              owner.gaussian(),
+              owner.precision(),
+              Layers.gradientViews(layer).get(Gaussian.KEY),
+              activation,
+              buffers)
           : null;
     }
     ILossFunction loss = requireNonNull(Layers.lossOf(conf));

@@ -147,13 +147,13 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
   private void evaluate(Chain ops, Tensor input) {
     ops.forward(input, logits);
     if (!aimed || loaded != target.labels()) {
-      aim();
+      setTarget();
     }
     loss.clear();
     function.evaluate(logits, labels, loss, error);
   }
 
-  private void aim() {
+  private void setTarget() {
     aimed = true;
     loaded = target.labels();
     if (sparse) {
@@ -166,7 +166,7 @@ final class OutputPredictor implements TunedPredictor, LossPredictor {
     }
     INDArray mask = layer.getMaskArray();
     INDArray weights = target.weights();
-    function.aim(
+    function.setTarget(
         labels, weights == null ? mask : mask == null ? weights : mask.mul(weights), logits);
   }
 

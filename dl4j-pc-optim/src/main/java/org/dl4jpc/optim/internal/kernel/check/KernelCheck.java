@@ -38,7 +38,7 @@ public record KernelCheck(String name, boolean basic, Consumer<Kernels> trial) {
   /** What it threw, or how its result was wrong, in one line. Empty if it passes. */
   public Optional<String> failureOn(Kernels kernels) {
     try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
-      kernels.aside(() -> trial.accept(kernels));
+      kernels.runNd4j(() -> trial.accept(kernels));
       return Optional.empty();
     } catch (RuntimeException | LinkageError e) {
       Throwable cause = Throwables.getRootCause(e);

@@ -80,7 +80,7 @@ final class Bands {
     Span bandRows = rows.sources(down);
     Span bandColumns = columns.sources(across);
     Tensor panel = local.panel((target.rows() + (long) bandRows.length() * source.rows()) * stride);
-    FloatBuffer room = panel.floats();
+    FloatBuffer destination = panel.floats();
     FloatBuffer from = source.floats();
     int copied = bandRows.from();
     for (int row = rows.from(); row < rows.end(); row++) {
@@ -90,7 +90,7 @@ final class Bands {
           CpuCopies.run(
               from,
               ((channel * down.input() + copied) * across.input() + bandColumns.from()) * examples,
-              room,
+              destination,
               inBand(copied - bandRows.from()) + channel * stride,
               bandColumns.length() * examples);
         }

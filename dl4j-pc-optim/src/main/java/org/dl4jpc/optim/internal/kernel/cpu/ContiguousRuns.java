@@ -6,16 +6,16 @@ import java.util.List;
 import org.dl4jpc.optim.internal.kernel.Window;
 
 /**
- * Where a window's taps fall for a stretch of output pixels. With the examples last, neighbouring
+ * Where a window's taps fall for a range of output pixels. With the examples last, neighbouring
  * pixels make one run of memory, which kernels move whole.
  */
 final class ContiguousRuns {
   /**
-   * Floats that one tap reads, counted from the start of their channel and of the stretch.
+   * Floats that one tap reads, counted from the start of their channel and of the range.
    *
    * @param inImage −1 for padding
    */
-  record Run(int tap, int inImage, int inStretch, int length) {}
+  record Run(int tap, int inImage, int inRange, int length) {}
 
   private ContiguousRuns() {}
 
@@ -33,7 +33,7 @@ final class ContiguousRuns {
         if (last != null && inImage == (last.inImage() < 0 ? -1 : last.inImage() + last.length())) {
           runs.set(
               runs.size() - 1,
-              new Run(tap, last.inImage(), last.inStretch(), last.length() + examples));
+              new Run(tap, last.inImage(), last.inRange(), last.length() + examples));
         } else {
           runs.add(new Run(tap, inImage, (pixel - first) * examples, examples));
         }

@@ -20,7 +20,7 @@ final class CpuConvolver implements Convolver {
   private static final int LEAST_COLUMNS = 96;
   private static final int MOST_COLUMNS = 1024;
 
-  /** A stretch of a channel's outputs. */
+  /** A range of a channel's outputs. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
   private record Tile(int start, int width, ContiguousRuns.Run[] runs) {
     int stride() {
@@ -132,7 +132,7 @@ final class CpuConvolver implements Convolver {
         OpenBlas.addRun(
             local,
             1,
-            patches + (long) (run.tap() * stride + run.inStretch()) * Float.BYTES,
+            patches + (long) (run.tap() * stride + run.inRange()) * Float.BYTES,
             image + (long) run.inImage() * Float.BYTES,
             run.length());
       }
@@ -172,7 +172,7 @@ final class CpuConvolver implements Convolver {
     int plane = images.columns();
     for (int channel = 0; channel < images.rows(); channel++) {
       for (ContiguousRuns.Run run : tile.runs()) {
-        int to = (channel * window.taps() + run.tap()) * stride + run.inStretch();
+        int to = (channel * window.taps() + run.tap()) * stride + run.inRange();
         if (run.inImage() < 0) {
           CpuCopies.zero(target, to, run.length());
         } else {

@@ -51,16 +51,16 @@ final class CpuCopies {
     axes.remove(axes.lastIndexOf(outer));
     FloatBuffer source = x.tensor().floats();
     FloatBuffer target = out.tensor().floats();
-    int stretch = Math.max(inner.from() == 1 ? 1 : TILE, TASK_ELEMENTS / inner.size());
-    int stretches = (outer.size() + stretch - 1) / stretch;
+    int range = Math.max(inner.from() == 1 ? 1 : TILE, TASK_ELEMENTS / inner.size());
+    int ranges = (outer.size() + range - 1) / range;
     WorkerPool.share(
-        out.length() / (inner.size() * outer.size()) * stretches,
+        out.length() / (inner.size() * outer.size()) * ranges,
         out.length() / (inner.from() == 1 ? 4 : 1),
         (index, local) -> {
-          int first = index % stretches * stretch;
+          int first = index % ranges * range;
           int from = x.offset() + first * outer.from();
           int to = out.offset() + first * outer.to();
-          for (int i = axes.size() - 1, rest = index / stretches;
+          for (int i = axes.size() - 1, rest = index / ranges;
               i >= 0;
               rest /= axes.get(i--).size()) {
             from += rest % axes.get(i).size() * axes.get(i).from();
@@ -71,7 +71,7 @@ final class CpuCopies {
               from,
               target,
               to,
-              new Axis(Math.min(stretch, outer.size() - first), outer.from(), outer.to()),
+              new Axis(Math.min(range, outer.size() - first), outer.from(), outer.to()),
               inner);
         });
   }

@@ -47,7 +47,7 @@ final class CpuDepthwiseConvolver implements Convolver {
                   local,
                   filter * window.taps() + run.tap(),
                   image + (long) run.inImage() * Float.BYTES,
-                  output + (long) run.inStretch() * Float.BYTES,
+                  output + (long) run.inRange() * Float.BYTES,
                   run.length());
             }
           }

@@ -68,7 +68,7 @@ public final class CpuKernels extends PortableKernels {
   }
 
   @Override
-  public void aside(Runnable operations) {
+  public void runNd4j(Runnable operations) {
     OpenMp.onThisThreadAlone(operations);
   }
 
@@ -80,7 +80,7 @@ public final class CpuKernels extends PortableKernels {
         && hasNoGaps(array);
   }
 
-  /** ND4J's own test turns away most arrays with an axis of size 1, such as grey images. */
+  /** ND4J's own test declines most arrays with an axis of size 1, such as grey images. */
   private static boolean hasNoGaps(INDArray array) {
     long span = 1;
     for (int i = 0; i < array.rank(); i++) {
@@ -104,7 +104,7 @@ public final class CpuKernels extends PortableKernels {
   @Override
   public void load(INDArray source, Tensor out) {
     if (!isPlain(source)) {
-      aside(() -> super.load(source, out));
+      runNd4j(() -> super.load(source, out));
       return;
     }
     out.resize(source.shape()).setOrder(source.ordering());
@@ -245,7 +245,7 @@ public final class CpuKernels extends PortableKernels {
       IActivation function, Tensor x, @Nullable Tensor bias, Tensor out, @Nullable Tensor slope) {
     CpuActivations.Function known = CpuActivations.of(function);
     if (known == null) {
-      aside(() -> super.activate(function, x, bias, out, slope));
+      runNd4j(() -> super.activate(function, x, bias, out, slope));
       return;
     }
     out.resizeLike(x);

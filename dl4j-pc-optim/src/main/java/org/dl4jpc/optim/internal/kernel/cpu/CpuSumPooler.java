@@ -42,7 +42,7 @@ final class CpuSumPooler implements Pooler {
           long to = target.address((long) channel * target.columns());
           for (ContiguousRuns.Run run : runs) {
             long inImage = (long) run.inImage() * Float.BYTES;
-            long inPooled = (long) run.inStretch() * Float.BYTES;
+            long inPooled = (long) run.inRange() * Float.BYTES;
             OpenBlas.addRun(
                 local,
                 factor,

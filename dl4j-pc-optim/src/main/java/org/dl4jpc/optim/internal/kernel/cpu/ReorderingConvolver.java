@@ -35,18 +35,18 @@ final class ReorderingConvolver implements Convolver {
   @Override
   public void weightGradient(Tensor images, Tensor error, Tensor gradient) {
     View stored = layout.of(gradient);
-    View room = roomFor(stored);
+    View destination = viewFor(stored);
     convolver.weightGradient(images, error, ordered);
-    CpuCopies.copy(room, stored);
+    CpuCopies.copy(destination, stored);
   }
 
   private Tensor inOrder(Tensor weights) {
     View stored = layout.of(weights);
-    CpuCopies.copy(stored, roomFor(stored));
+    CpuCopies.copy(stored, viewFor(stored));
     return ordered;
   }
 
-  private View roomFor(View stored) {
+  private View viewFor(View stored) {
     int filters = stored.size(0) * (depthwise ? stored.size(1) : 1);
     return ordered
         .resize(stored.length() / filters, filters)

@@ -37,7 +37,7 @@ final class UnfoldingConvolver implements Convolver {
     Window.Axis across = window.horizontal();
     imageError.resize(window.inputShape(error.examples(), weights.columns() / window.taps()));
     try (MemoryWorkspace scratch = Scratch.open()) {
-      Tensor patches = roomForPatches(imageError);
+      Tensor patches = viewForPatches(imageError);
       kernels.product(error, true, weights, false, patches);
       new NativeOp("col2im", byTap(patches, imageError))
           .integers(down.stride(), across.stride(), down.padding(), across.padding())
@@ -66,13 +66,13 @@ final class UnfoldingConvolver implements Convolver {
   }
 
   private Tensor unfold(Tensor images) {
-    Tensor patches = roomForPatches(images);
+    Tensor patches = viewForPatches(images);
     new NativeOp("im2col", examplesFirst(images)).window(window).into(byTap(patches, images));
     return patches;
   }
 
   /** A row for each position and example, and a column for each channel and tap. */
-  private Tensor roomForPatches(Tensor images) {
+  private Tensor viewForPatches(Tensor images) {
     long rows = (long) window.outputPixels() * images.examples();
     long[] shape = {rows, (long) images.rows() * window.taps()};
     TensorTooLargeException.check(shape, Integer.MAX_VALUE);

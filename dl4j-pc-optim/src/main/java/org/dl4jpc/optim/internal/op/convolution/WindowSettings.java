@@ -83,9 +83,9 @@ public final class WindowSettings {
       output = (input + stride[i] - 1) / stride[i];
       before = ((output - 1) * stride[i] + span - input) / 2;
     } else {
-      int room = input + 2 * before - span;
-      boolean fits = mode == Mode.TRUNCATE || (mode == Mode.STRICT && room % stride[i] == 0);
-      output = room >= 0 && fits ? room / stride[i] + 1 : 0;
+      int slack = input + 2 * before - span;
+      boolean fits = mode == Mode.TRUNCATE || (mode == Mode.STRICT && slack % stride[i] == 0);
+      output = slack >= 0 && fits ? slack / stride[i] + 1 : 0;
     }
     boolean usable = input > 0 && output > 0 && before >= 0;
     return usable

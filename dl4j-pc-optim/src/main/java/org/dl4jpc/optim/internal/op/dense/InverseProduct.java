@@ -38,7 +38,7 @@ public final class InverseProduct implements Op {
 
   @Override
   public void forward(Tensor x, Tensor out) {
-    INDArray current = kernels.askAside(inverse);
+    INDArray current = kernels.callNd4j(inverse);
     if (current != loaded) {
       kernels.load(current, matrix);
       loaded = current;

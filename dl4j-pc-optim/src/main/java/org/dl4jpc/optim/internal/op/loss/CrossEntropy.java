@@ -24,8 +24,8 @@ public final class CrossEntropy implements Loss {
   }
 
   @Override
-  public void aim(Tensor labels, @Nullable INDArray mask, Tensor logits) {
-    lossWeights.aim(mask, logits);
+  public void setTarget(Tensor labels, @Nullable INDArray mask, Tensor logits) {
+    lossWeights.setTarget(mask, logits);
     lossWeights.weigh(labels, labels);
     if (lossWeights.classWeights != null) {
       try (MemoryWorkspace scratch = Scratch.open()) {

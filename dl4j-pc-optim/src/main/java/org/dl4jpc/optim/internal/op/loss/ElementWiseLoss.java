@@ -28,8 +28,8 @@ abstract class ElementWiseLoss implements Loss {
   abstract void evaluateOutputs(Tensor values, Tensor labels, Scalar loss, Tensor error);
 
   @Override
-  public void aim(Tensor labels, @Nullable INDArray mask, Tensor logits) {
-    lossWeights.aim(mask, logits);
+  public void setTarget(Tensor labels, @Nullable INDArray mask, Tensor logits) {
+    lossWeights.setTarget(mask, logits);
   }
 
   @Override

@@ -31,14 +31,15 @@ public final class GaussianLoss extends ElementWiseLoss {
 
   /** The gradient is the view for the precision's parameters, if it has any. */
   public GaussianLoss(
-      Gaussian.Owner layer,
+      Gaussian gaussian,
+      Precision precision,
       @Nullable INDArray gradient,
       IActivation activation,
       BufferPool buffers) {
     super(activation, new LossWeights(null, buffers));
     this.gradient = gradient;
-    gaussian = layer.gaussian();
-    precision = layer.precision();
+    this.gaussian = gaussian;
+    this.precision = precision;
     form = new QuadraticForm(kernels);
     residual = kernels.tensor();
   }
@@ -53,8 +54,8 @@ public final class GaussianLoss extends ElementWiseLoss {
   }
 
   @Override
-  public void aim(Tensor labels, @Nullable INDArray newMask, Tensor logits) {
-    super.aim(labels, newMask, logits);
+  public void setTarget(Tensor labels, @Nullable INDArray newMask, Tensor logits) {
+    super.setTarget(labels, newMask, logits);
     mask = newMask;
     units = logits.rows();
     examples = logits.columns();
@@ -66,10 +67,10 @@ public final class GaussianLoss extends ElementWiseLoss {
     double fixed = isFixed() ? precision.value() : 1;
     INDArray scales = mask;
     double meanLogarithm =
-        scales == null ? Math.log(fixed) : kernels.askAside(() -> meanLogarithm(scales, fixed));
+        scales == null ? Math.log(fixed) : kernels.callNd4j(() -> meanLogarithm(scales, fixed));
     constant = -meanLogarithm / 2 * units * examples;
     if (!isFixed()) {
-      kernels.aside(
+      kernels.runNd4j(
           () -> {
             try (MemoryWorkspace scratch = Scratch.open()) {
               form.load(gaussian.quadratic());
@@ -115,7 +116,7 @@ public final class GaussianLoss extends ElementWiseLoss {
   @Override
   public void learn() {
     if (!isFixed()) {
-      kernels.aside(
+      kernels.runNd4j(
           () -> {
             try (MemoryWorkspace scratch = Scratch.open()) {
               INDArray counted = counted();

@@ -12,7 +12,7 @@ public interface Loss {
    *
    * @param mask in DL4J's form, with a row for each column
    */
-  void aim(Tensor labels, @Nullable INDArray mask, Tensor logits);
+  void setTarget(Tensor labels, @Nullable INDArray mask, Tensor logits);
 
   /** Adds the loss, and writes its gradient. */
   void evaluate(Tensor logits, Tensor labels, Scalar loss, Tensor error);
@@ -25,6 +25,6 @@ public interface Loss {
   /** Writes the gradient of any parameters of its own, at the last evaluation. */
   default void learn() {}
 
-  /** Reads any parameters of its own again, which {@link #aim} also does. */
+  /** Reads any parameters of its own again, which {@link #setTarget} also does. */
   default void renew() {}
 }

@@ -26,7 +26,7 @@ public final class LossWeights {
     factors = kernels.tensor();
   }
 
-  void aim(@Nullable INDArray mask, Tensor logits) {
+  void setTarget(@Nullable INDArray mask, Tensor logits) {
     uniform = mask == null && classWeights == null;
     if (mask != null) {
       Masks.spread(mask, factors.resizeLike(logits), buffers);
@@ -47,12 +47,12 @@ public final class LossWeights {
     }
   }
 
-  /** x times the factors: x itself, or else the spare. */
+  /** x times the factors: x itself, or else the scratch. */
   @CanIgnoreReturnValue
-  Tensor weigh(Tensor x, Tensor spare) {
+  Tensor weigh(Tensor x, Tensor scratch) {
     if (!uniform) {
-      kernels.multiply(x, factors, spare);
+      kernels.multiply(x, factors, scratch);
     }
-    return uniform ? x : spare;
+    return uniform ? x : scratch;
   }
 }

@@ -25,13 +25,13 @@ public final class Nd4jLoss implements Loss {
   }
 
   @Override
-  public void aim(Tensor labels, @Nullable INDArray newMask, Tensor logits) {
+  public void setTarget(Tensor labels, @Nullable INDArray newMask, Tensor logits) {
     mask = newMask;
   }
 
   @Override
   public void evaluate(Tensor logits, Tensor labels, Scalar loss, Tensor error) {
-    kernels.aside(
+    kernels.runNd4j(
         () -> {
           try (MemoryWorkspace scratch = Scratch.open()) {
             INDArray truth = asRows(labels);

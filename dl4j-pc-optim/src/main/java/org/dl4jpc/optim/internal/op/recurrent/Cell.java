@@ -29,5 +29,5 @@ public interface Cell {
   void back(int time, List<Tensor> errors, Tensor sumErrors);
 
   /** Writes the gradient of any weights of its own, given the errors of all sums by unit. */
-  default void learn(Tensor sumErrors, Tensor spare) {}
+  default void learn(Tensor sumErrors, Tensor scratch) {}
 }

@@ -174,13 +174,13 @@ public final class LstmCell implements Cell {
   }
 
   @Override
-  public void learn(Tensor sumErrors, Tensor spare) {
+  public void learn(Tensor sumErrors, Tensor scratch) {
     int units = memories().units();
     for (int gate = FORGET; peepholes != null && gate < GATES; gate++) {
       (gate == EMIT ? results.get(1) : memories())
-          .copyTo(gate == EMIT ? 1 : 0, spare.resize(sumErrors.columns(), units), kernels);
+          .copyTo(gate == EMIT ? 1 : 0, scratch.resize(sumErrors.columns(), units), kernels);
       kernels.sumRows(
-          gate(sumErrors, gate), spare, peepholes.gradient().part((gate - 1) * units, units, 1));
+          gate(sumErrors, gate), scratch, peepholes.gradient().part((gate - 1) * units, units, 1));
     }
   }
 }

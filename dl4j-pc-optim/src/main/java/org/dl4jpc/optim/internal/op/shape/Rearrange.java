@@ -56,7 +56,7 @@ public final class Rearrange implements Op {
     return new Rearrange(shape -> shape, input -> input.reverse(axis), output -> output, kernels);
   }
 
-  /** Takes a stretch of the features or channels. */
+  /** Takes a range of the features or channels. */
   public static Rearrange subset(int first, int count, Kernels kernels) {
     return new Rearrange(
         shape -> first + count <= shape[1] ? Shapes.with(shape, 1, count) : null,

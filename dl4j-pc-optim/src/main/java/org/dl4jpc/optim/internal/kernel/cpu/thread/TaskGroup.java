@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.guava.base.Throwables;
 
 /**
- * The tasks of one kernel, in a stretch for each worker of the {@link WorkerPool}. A thread begins
+ * The tasks of one kernel, in a range for each worker of the {@link WorkerPool}. A thread begins
  * with its own, and so meets the memory that it had in the kernel before.
  */
 final class TaskGroup {

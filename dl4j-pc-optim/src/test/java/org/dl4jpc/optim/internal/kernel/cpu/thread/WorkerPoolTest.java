@@ -16,13 +16,13 @@ import org.nd4j.shade.guava.util.concurrent.Uninterruptibles;
 
 @Timeout(60)
 class WorkerPoolTest {
-  private static final WorkerPool TEAM = new WorkerPool(3);
+  private static final WorkerPool POOL = new WorkerPool(3);
 
   @Test
   void runsEachTaskOnceWhetherHelpersSpinOrSleep() throws InterruptedException {
     for (int tasks = 1; tasks < 300; tasks++) {
       AtomicIntegerArray runs = new AtomicIntegerArray(tasks);
-      assertThat(TEAM.tryTogether(tasks, (index, local) -> runs.incrementAndGet(index))).isTrue();
+      assertThat(POOL.tryTogether(tasks, (index, local) -> runs.incrementAndGet(index))).isTrue();
       assertThat(IntStream.range(0, tasks).map(runs::get)).containsOnly(1);
       Thread.sleep(tasks % 50 == 0 ? 2 : 0);
     }
@@ -31,25 +31,25 @@ class WorkerPoolTest {
   @Test
   void helpersTakeTasksEachWithALaneOfItsOwn() {
     CountDownLatch allBegun = new CountDownLatch(3);
-    Set<ThreadScratch> lanes = ConcurrentHashMap.newKeySet();
-    TEAM.tryTogether(
+    Set<ThreadScratch> scratches = ConcurrentHashMap.newKeySet();
+    POOL.tryTogether(
         3,
         (index, local) -> {
-          lanes.add(local);
+          scratches.add(local);
           allBegun.countDown();
           Uninterruptibles.awaitUninterruptibly(allBegun);
         });
-    assertThat(lanes).hasSize(3);
+    assertThat(scratches).hasSize(3);
   }
 
   @Test
   void aTasksFailureReachesTheCallerAndTheTeamWorksOn() {
-    assertThatThrownBy(() -> TEAM.tryTogether(9, (index, local) -> Objects.checkIndex(index, 8)))
+    assertThatThrownBy(() -> POOL.tryTogether(9, (index, local) -> Objects.checkIndex(index, 8)))
         .isInstanceOf(IndexOutOfBoundsException.class);
     AtomicBoolean nested = new AtomicBoolean(true);
     assertThat(
-            TEAM.tryTogether(
-                1, (index, local) -> nested.set(TEAM.tryTogether(1, (inner, own) -> {}))))
+            POOL.tryTogether(
+                1, (index, local) -> nested.set(POOL.tryTogether(1, (inner, own) -> {}))))
         .isTrue();
     assertThat(nested).isFalse();
   }

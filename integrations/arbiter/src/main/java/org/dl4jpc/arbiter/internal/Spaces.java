@@ -1,4 +1,4 @@
-package org.dl4jpc.arbiter;
+package org.dl4jpc.arbiter.internal;
 
 import java.util.ArrayList;
 import java.util.Collection;
@@ -11,16 +11,17 @@ import org.jspecify.annotations.Nullable;
 
 /** What all the spaces here do with the spaces inside them. */
 @SuppressWarnings("rawtypes") // Arbiter lists spaces without their type arguments.
-final class Spaces {
+public final class Spaces {
   private Spaces() {}
 
-  static <T> void sample(@Nullable ParameterSpace<T> space, double[] point, Consumer<T> setter) {
+  public static <T> void sample(
+      @Nullable ParameterSpace<T> space, double[] point, Consumer<T> setter) {
     if (space != null) {
       setter.accept(space.getValue(point));
     }
   }
 
-  static List<ParameterSpace> leavesOf(Collection<ParameterSpace> spaces) {
+  public static List<ParameterSpace> leavesOf(Collection<ParameterSpace> spaces) {
     List<ParameterSpace> leaves = new ArrayList<>();
     for (ParameterSpace<?> space : spaces) {
       leaves.addAll(space.collectLeaves());
@@ -28,7 +29,8 @@ final class Spaces {
     return leaves;
   }
 
-  static Map<String, ParameterSpace> nestedIn(ParameterSpace<?> model, PcSpace settings) {
+  public static Map<String, ParameterSpace> nestedIn(
+      ParameterSpace<?> model, ParameterSpace<?> settings) {
     Map<String, ParameterSpace> nested = new LinkedHashMap<>(model.getNestedSpaces());
     nested.putAll(settings.getNestedSpaces());
     return nested;
