@@ -32,6 +32,7 @@
     <!-- The ND4J backend of tests and examples. The cuda profile swaps it. -->
     <backend>nd4j-native</backend>
     <cuda.platform>linux-x86_64</cuda.platform>
+    <javadoc.checks>all</javadoc.checks>
     <test.excludedGroups>slow,browser</test.excludedGroups>
     <test.compilerFlag>-XX:TieredStopAtLevel=1</test.compilerFlag>
     <test.jvmFlags/>
@@ -261,7 +262,7 @@
         <artifactId>maven-javadoc-plugin</artifactId>
         <version>3.12.0</version>
         <configuration>
-          <doclint>all,-missing</doclint>
+          <doclint>${javadoc.checks}</doclint>
           <failOnWarnings>true</failOnWarnings>
           <quiet>true</quiet>
           <legacyMode>true</legacyMode>

@@ -13,6 +13,8 @@
 
   <properties>
     <module.name>org.dl4jpc.benchmarks</module.name>
+    <!-- Nothing here is API. -->
+    <javadoc.checks>all,-missing</javadoc.checks>
     <jmh.version>1.37</jmh.version>
   </properties>
 

@@ -13,6 +13,8 @@
 
   <properties>
     <module.name>org.dl4jpc.examples</module.name>
+    <!-- Nothing here is API. -->
+    <javadoc.checks>all,-missing</javadoc.checks>
   </properties>
 
   <dependencies>

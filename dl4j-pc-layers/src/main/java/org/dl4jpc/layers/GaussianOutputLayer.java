@@ -18,6 +18,10 @@ import org.nd4j.linalg.api.buffer.DataType;
  * A dense output layer with the loss ½ εᵀΠε − ½ ln det Π, where ε is the label less the output.
  *
  * <p>Its activation is the identity unless set on its own builder. It also trains by backprop.
+ *
+ * <pre>{@code
+ * new GaussianOutputLayer.Builder().nOut(10).precision(Precision.perUnit()).build()
+ * }</pre>
  */
 public final class GaussianOutputLayer extends CustomLayer {
   private static final long serialVersionUID = 1L;
@@ -32,7 +36,7 @@ public final class GaussianOutputLayer extends CustomLayer {
     initializeConstraints(builder);
   }
 
-  /** The precision Π. */
+  /** {@return the precision Π} */
   public Precision getPrecision() {
     return precision;
   }
@@ -65,7 +69,12 @@ public final class GaussianOutputLayer extends CustomLayer {
       activationFn = new ActivationIdentity();
     }
 
-    /** Sets the precision Π. */
+    /**
+     * Sets the precision Π.
+     *
+     * @param precision a fixed or a learned precision; 1 unless set
+     * @return this builder
+     */
     public Builder precision(Precision precision) {
       this.precision = requireNonNull(precision, "precision");
       return this;

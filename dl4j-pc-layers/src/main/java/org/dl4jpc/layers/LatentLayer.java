@@ -20,6 +20,10 @@ import org.nd4j.linalg.factory.Nd4j;
  * <p>It reads a network input, which gives the causes' starting values: fit with zeros as the
  * features and the data as the labels, as {@link #startAtZero} arranges. In the forward pass it is
  * the identity, so {@code output(causes)} generates.
+ *
+ * <pre>{@code
+ * new LatentLayer.Builder().nOut(16).prior(Prior.sparse(0.1)).build()
+ * }</pre>
  */
 public final class LatentLayer extends CustomLayer {
   private static final long serialVersionUID = 1L;
@@ -39,7 +43,8 @@ public final class LatentLayer extends CustomLayer {
   }
 
   /**
-   * The minibatch that makes a generative model explain the data, with its causes starting at zero.
+   * {@return the minibatch that makes a generative model explain the data, with its causes starting
+   * at zero}
    *
    * @param data one example to a row; shared, not copied
    * @param causes the size of the latent layer
@@ -48,7 +53,7 @@ public final class LatentLayer extends CustomLayer {
     return new DataSet(Nd4j.zeros(data.dataType(), data.size(0), causes), data);
   }
 
-  /** The prior over the causes. */
+  /** {@return the prior over the causes} */
   public Prior getPrior() {
     return prior;
   }
@@ -79,7 +84,12 @@ public final class LatentLayer extends CustomLayer {
   public static final class Builder extends FeedForwardLayer.Builder<Builder> {
     private Prior prior = Prior.gaussian(1);
 
-    /** Sets the prior; a standard Gaussian unless set. */
+    /**
+     * Sets the prior; a standard Gaussian unless set.
+     *
+     * @param prior what is believed about the causes before any data is seen
+     * @return this builder
+     */
     public Builder prior(Prior prior) {
       this.prior = requireNonNull(prior, "prior");
       return this;

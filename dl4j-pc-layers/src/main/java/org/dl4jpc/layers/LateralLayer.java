@@ -20,6 +20,10 @@ import org.nd4j.linalg.api.buffer.DataType;
  *
  * <p>An update that leaves an eigenvalue of I + W without a positive real part is taken back, and
  * later updates are halved. {@link LateralResponse} reads predictions and response times.
+ *
+ * <pre>{@code
+ * new LateralLayer.Builder().penalty(0.1).build()
+ * }</pre>
  */
 public final class LateralLayer extends CustomLayer {
   private static final long serialVersionUID = 1L;
@@ -41,12 +45,14 @@ public final class LateralLayer extends CustomLayer {
     initializeConstraints(builder);
   }
 
-  /** The penalty λ. */
+  /** {@return the penalty λ} */
   public double getPenalty() {
     return penalty;
   }
 
-  /** What the stability guard has left of the learning rate: 1, halved for each violation. */
+  /**
+   * {@return what the stability guard has left of the learning rate: 1, halved for each violation}
+   */
   public double getRateFactor() {
     return rateFactor;
   }
@@ -87,7 +93,13 @@ public final class LateralLayer extends CustomLayer {
   public static final class Builder extends FeedForwardLayer.Builder<Builder> {
     private double penalty = 1;
 
-    /** Sets the penalty λ on the squared weights; 1 unless set. */
+    /**
+     * Sets the penalty λ on the squared weights; 1 unless set.
+     *
+     * @param penalty 0 or more
+     * @return this builder
+     * @throws IllegalArgumentException if it is negative or not finite
+     */
     public Builder penalty(double penalty) {
       if (!(penalty >= 0) || Double.isInfinite(penalty)) {
         throw new IllegalArgumentException(

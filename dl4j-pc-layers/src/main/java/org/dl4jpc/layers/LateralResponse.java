@@ -6,7 +6,13 @@ import org.dl4jpc.layers.internal.algebra.HostMatrices;
 import org.dl4jpc.layers.internal.lateral.LateralRuntime;
 import org.nd4j.linalg.api.ndarray.INDArray;
 
-/** How a network's {@link LateralLayer} answers a minibatch of signals. Arrays are the caller's. */
+/**
+ * How a network's {@link LateralLayer} answers a minibatch of signals. Arrays are the caller's.
+ *
+ * <pre>{@code
+ * double[] times = LateralResponse.of(net.getLayer("lateral"), signals).responseTimes();
+ * }</pre>
+ */
 public final class LateralResponse {
   private static final double LONGEST_RESPONSE = 100;
 
@@ -25,6 +31,9 @@ public final class LateralResponse {
    *
    * @param layer the result of {@code network.getLayer(name)}
    * @param signals the layer's input, one example to a row
+   * @return the response to those signals
+   * @throws IllegalArgumentException if the layer is not a {@link LateralLayer}, or the signals
+   *     have another width
    */
   public static LateralResponse of(Layer layer, INDArray signals) {
     if (!(layer instanceof LateralRuntime lateral)) {
@@ -41,19 +50,20 @@ public final class LateralResponse {
     return new LateralResponse(lateral, signals);
   }
 
-  /** The steady-state errors x, one example to a row. */
+  /** {@return the steady-state errors x, one example to a row} */
   public INDArray errors() {
     return errors.dup();
   }
 
-  /** The predictions Wx, which are the signals less the errors. */
+  /** {@return the predictions Wx, which are the signals less the errors} */
   public INDArray predictions() {
     return signals.sub(errors);
   }
 
   /**
-   * For each example, the time at which |s − x − Wx| has fallen to |s|/e, starting from x = 0. It
-   * is 1 without lateral weights, 0 for a blank signal, and infinite if it would exceed 100.
+   * {@return for each example, the time at which |s − x − Wx| has fallen to |s|/e, starting from x
+   * = 0} It is 1 without lateral weights, 0 for a blank signal, and infinite if it would exceed
+   * 100.
    */
   public double[] responseTimes() {
     // The residual r = s − x − Wx obeys dr/dt = −(I + W)r.

@@ -14,6 +14,10 @@ import org.nd4j.shade.jackson.annotation.JsonProperty;
  *
  * <p>A learned covariance is a floor on the diagonal plus a positive definite part, so it cannot
  * collapse. It starts at the identity, or at twice the floor if that is larger.
+ *
+ * <pre>{@code
+ * new ValueLayer.Builder().precision(Precision.perUnit(0.1)).build()
+ * }</pre>
  */
 public final class Precision implements Serializable {
   private static final long serialVersionUID = 1L;
@@ -39,27 +43,51 @@ public final class Precision implements Serializable {
         CustomLayer.positive(kind == Kind.FIXED ? "The precision" : "The variance floor", value);
   }
 
-  /** The same constant precision for every unit. */
+  /**
+   * The same constant precision for every unit.
+   *
+   * @param precision the inverse of the variance; above 0
+   * @return the precision, to give to a layer's builder
+   * @throws IllegalArgumentException if it is not positive and finite
+   */
   public static Precision fixed(double precision) {
     return new Precision(Kind.FIXED, precision);
   }
 
-  /** A learned precision for each unit, with a variance floor of 0.01. */
+  /**
+   * A learned precision for each unit, with a variance floor of 0.01.
+   *
+   * @return the precision, to give to a layer's builder
+   */
   public static Precision perUnit() {
     return perUnit(DEFAULT_FLOOR);
   }
 
-  /** A learned precision for each unit, whose variance stays above the floor. */
+  /**
+   * A learned precision for each unit, whose variance stays above the floor.
+   *
+   * @param varianceFloor the least variance; above 0
+   * @return the precision, to give to a layer's builder
+   */
   public static Precision perUnit(double varianceFloor) {
     return new Precision(Kind.PER_UNIT, varianceFloor);
   }
 
-  /** A learned precision matrix, with a variance floor of 0.01. */
+  /**
+   * A learned precision matrix, with a variance floor of 0.01.
+   *
+   * @return the precision, to give to a layer's builder
+   */
   public static Precision full() {
     return full(DEFAULT_FLOOR);
   }
 
-  /** A learned precision matrix, whose variance stays above the floor in every direction. */
+  /**
+   * A learned precision matrix, whose variance stays above the floor in every direction.
+   *
+   * @param varianceFloor the least variance; above 0
+   * @return the precision, to give to a layer's builder
+   */
   public static Precision full(double varianceFloor) {
     return new Precision(Kind.FULL, varianceFloor);
   }
@@ -70,6 +98,7 @@ public final class Precision implements Serializable {
    *
    * @param layer the result of {@code network.getLayer(name)}
    * @return a new square matrix
+   * @throws IllegalArgumentException if the layer has no precision
    */
   public static INDArray matrixOf(Layer layer) {
     if (layer instanceof Gaussian.Owner owner) {
@@ -80,12 +109,12 @@ public final class Precision implements Serializable {
             .formatted(layer.getConfig().getLayerName()));
   }
 
-  /** Whether the precision is fixed or learned, and in which form. */
+  /** {@return whether the precision is fixed or learned, and in which form} */
   public Kind kind() {
     return kind;
   }
 
-  /** The precision itself if it is fixed, and the variance floor if it is learned. */
+  /** {@return the precision itself if it is fixed, and the variance floor if it is learned} */
   public double value() {
     return value;
   }

@@ -24,6 +24,10 @@ import org.nd4j.linalg.api.buffer.DataType;
  * zero or more. The output at each time is that frame as predicted from the earlier ones. As the
  * last layer it reads no labels, and its loss is half the squared error of every frame but the
  * first.
+ *
+ * <pre>{@code
+ * new PredNetLayer.Builder(16, 16, 1).levels(4, 8, 16).build()
+ * }</pre>
  */
 public final class PredNetLayer extends CustomLayer {
   private static final long serialVersionUID = 1L;
@@ -55,22 +59,22 @@ public final class PredNetLayer extends CustomLayer {
     initializeConstraints(builder);
   }
 
-  /** A frame's rows of pixels. */
+  /** {@return a frame's rows of pixels} */
   public int getHeight() {
     return height;
   }
 
-  /** A frame's columns of pixels. */
+  /** {@return a frame's columns of pixels} */
   public int getWidth() {
     return width;
   }
 
-  /** A frame's channels. */
+  /** {@return a frame's channels} */
   public int getChannels() {
     return channels;
   }
 
-  /** The channels of each level's representation, from the bottom up. */
+  /** {@return the channels of each level's representation, from the bottom up} */
   public List<Integer> getLevels() {
     return List.copyOf(levels);
   }
@@ -126,7 +130,14 @@ public final class PredNetLayer extends CustomLayer {
     private final int channels;
     private List<Integer> levels = List.of(4, 8);
 
-    /** Starts with the size of a frame. */
+    /**
+     * Starts with the size of a frame.
+     *
+     * @param height in pixels; it must halve evenly for each level above the first
+     * @param width in pixels, likewise
+     * @param channels 1 for grey frames, and 3 for colour
+     * @throws IllegalArgumentException if a size is below 1
+     */
     public Builder(int height, int width, int channels) {
       if (height < 1 || width < 1 || channels < 1) {
         throw new IllegalArgumentException(
@@ -142,6 +153,10 @@ public final class PredNetLayer extends CustomLayer {
      * Sets the channels of each level's representation, from the bottom up; 4 and 8 unless set.
      * Each level has half the height and width of the one below, and predicts as many channels as
      * that has.
+     *
+     * @param representations at least one number, each 1 or more
+     * @return this builder
+     * @throws IllegalArgumentException if there is no level, or one has no channels
      */
     public Builder levels(int... representations) {
       if (Arrays.stream(representations).min().orElse(0) < 1) {

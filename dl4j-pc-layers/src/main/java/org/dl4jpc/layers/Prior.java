@@ -6,7 +6,13 @@ import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.jackson.annotation.JsonCreator;
 import org.nd4j.shade.jackson.annotation.JsonProperty;
 
-/** What a {@link LatentLayer} believes about its causes before it sees data. */
+/**
+ * What a {@link LatentLayer} believes about its causes before it sees data.
+ *
+ * <pre>{@code
+ * new LatentLayer.Builder().nOut(16).prior(Prior.gaussian(2)).build()
+ * }</pre>
+ */
 public final class Prior implements Serializable {
   private static final long serialVersionUID = 1L;
 
@@ -29,27 +35,43 @@ public final class Prior implements Serializable {
     this.scale = CustomLayer.positive("The prior's scale", scale);
   }
 
-  /** No preference. */
+  /**
+   * No preference.
+   *
+   * @return the prior, to give to a layer's builder
+   */
   public static Prior flat() {
     return new Prior(Kind.FLAT, 1);
   }
 
-  /** A zero-mean Gaussian. */
+  /**
+   * A zero-mean Gaussian.
+   *
+   * @param standardDeviation above 0
+   * @return the prior, to give to a layer's builder
+   * @throws IllegalArgumentException if it is not positive and finite
+   */
   public static Prior gaussian(double standardDeviation) {
     return new Prior(Kind.GAUSSIAN, standardDeviation);
   }
 
-  /** A zero-centred Cauchy distribution. */
+  /**
+   * A zero-centred Cauchy distribution.
+   *
+   * @param scale the half width at half the height; above 0
+   * @return the prior, to give to a layer's builder
+   * @throws IllegalArgumentException if it is not positive and finite
+   */
   public static Prior sparse(double scale) {
     return new Prior(Kind.SPARSE, scale);
   }
 
-  /** The prior's family. */
+  /** {@return the prior's family} */
   public Kind kind() {
     return kind;
   }
 
-  /** The width s of a Gaussian or sparse prior. */
+  /** {@return the width s of a Gaussian or sparse prior} */
   public double scale() {
     return scale;
   }

@@ -20,6 +20,10 @@ import org.nd4j.linalg.factory.Nd4j;
  *
  * <p>Its parameters are the weights "W" and the bias "b", and, as its options need them, the
  * feedback weights "B" and the error connections "Psi".
+ *
+ * <pre>{@code
+ * new RelaxedDenseLayer.Builder().nOut(128).feedbackDerivative(false).build()
+ * }</pre>
  */
 public final class RelaxedDenseLayer extends CustomLayer {
   private static final long serialVersionUID = 1L;
@@ -38,17 +42,17 @@ public final class RelaxedDenseLayer extends CustomLayer {
     initializeConstraints(builder);
   }
 
-  /** Whether errors return through weights of their own. */
+  /** {@return whether errors return through weights of their own} */
   public boolean isFeedbackWeights() {
     return feedbackWeights;
   }
 
-  /** Whether returning errors are scaled by the activation's derivative. */
+  /** {@return whether returning errors are scaled by the activation's derivative} */
   public boolean isFeedbackDerivative() {
     return feedbackDerivative;
   }
 
-  /** Whether values reach their error units through a learned matrix. */
+  /** {@return whether values reach their error units through a learned matrix} */
   public boolean isErrorConnections() {
     return errorConnections;
   }
@@ -99,13 +103,21 @@ public final class RelaxedDenseLayer extends CustomLayer {
     /**
      * Whether errors return through a matrix that starts at random and gets the same updates as the
      * weights, in place of the weights' transpose. True unless set.
+     *
+     * @param own true to turn it on
+     * @return this builder
      */
     public Builder feedbackWeights(boolean own) {
       feedbackWeights = own;
       return this;
     }
 
-    /** Whether returning errors are scaled by the activation's derivative. True unless set. */
+    /**
+     * Whether returning errors are scaled by the activation's derivative. True unless set.
+     *
+     * @param used true to turn it on
+     * @return this builder
+     */
     public Builder feedbackDerivative(boolean used) {
       feedbackDerivative = used;
       return this;
@@ -114,6 +126,9 @@ public final class RelaxedDenseLayer extends CustomLayer {
     /**
      * Whether the error is xΨ − μ, for a learned matrix Ψ, in place of x − μ. The layer's output is
      * then μΨ⁻¹, the value that leaves no error. Ψ is held near a rotation. False unless set.
+     *
+     * @param learned true to turn it on
+     * @return this builder
      */
     public Builder errorConnections(boolean learned) {
       errorConnections = learned;

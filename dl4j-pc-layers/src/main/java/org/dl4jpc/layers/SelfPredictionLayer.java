@@ -24,6 +24,10 @@ import org.nd4j.linalg.api.buffer.DataType;
  * merged with {@link LatentLayer}s it is a graph with cycles (Salvatori et al. 2022). With no
  * wiring it is a prior on whatever it reads. The activation f is the identity unless set on its own
  * builder.
+ *
+ * <pre>{@code
+ * new SelfPredictionLayer.Builder().wiring(Wiring.earlier()).precision(Precision.perUnit()).build()
+ * }</pre>
  */
 public final class SelfPredictionLayer extends CustomLayer {
   private static final long serialVersionUID = 1L;
@@ -54,17 +58,17 @@ public final class SelfPredictionLayer extends CustomLayer {
     initializeConstraints(builder);
   }
 
-  /** Which units predict which. */
+  /** {@return which units predict which} */
   public Wiring getWiring() {
     return wiring;
   }
 
-  /** The precision Π. */
+  /** {@return the precision Π} */
   public Precision getPrecision() {
     return precision;
   }
 
-  /** Whether it has the bias b. */
+  /** {@return whether it has the bias b} */
   public boolean isHasBias() {
     return hasBias;
   }
@@ -117,19 +121,34 @@ public final class SelfPredictionLayer extends CustomLayer {
       activationFn = new ActivationIdentity();
     }
 
-    /** Sets which units predict which; {@link Wiring#all} unless set. */
+    /**
+     * Sets which units predict which; {@link Wiring#all} unless set.
+     *
+     * @param wiring the connections; a given mask needs a row for each unit
+     * @return this builder
+     */
     public Builder wiring(Wiring wiring) {
       this.wiring = requireNonNull(wiring, "wiring");
       return this;
     }
 
-    /** Sets the precision Π; 1 unless set. */
+    /**
+     * Sets the precision Π; 1 unless set.
+     *
+     * @param precision a fixed or a learned precision
+     * @return this builder
+     */
     public Builder precision(Precision precision) {
       this.precision = requireNonNull(precision, "precision");
       return this;
     }
 
-    /** Whether it has the bias b. True unless set. */
+    /**
+     * Whether it has the bias b. True unless set.
+     *
+     * @param used true to turn it on
+     * @return this builder
+     */
     public Builder hasBias(boolean used) {
       hasBias = used;
       return this;

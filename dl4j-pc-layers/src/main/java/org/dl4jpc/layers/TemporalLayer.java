@@ -29,6 +29,10 @@ import org.nd4j.linalg.api.ndarray.INDArray;
  * <p>The layer reads a network input. As the last layer, it has its energy as its loss and reads no
  * labels. Its activation f is the identity unless set on its own builder. The state starts at zero,
  * with the identity as its covariance.
+ *
+ * <pre>{@code
+ * new TemporalLayer.Builder().nIn(3).nOut(2).controls(1).propagatePrecision(true).build()
+ * }</pre>
  */
 public final class TemporalLayer extends CustomLayer {
   private static final long serialVersionUID = 1L;
@@ -60,6 +64,7 @@ public final class TemporalLayer extends CustomLayer {
    * @param series the layer's input
    * @param mask ones where there is an observation, of shape [examples, time], or null
    * @return a new array of shape [examples, observations, time]
+   * @throws IllegalArgumentException if the layer is of another class
    */
   public static INDArray predictObservations(
       Layer layer, INDArray series, @Nullable INDArray mask) {
@@ -71,27 +76,27 @@ public final class TemporalLayer extends CustomLayer {
             .formatted(layer.getConfig().getLayerName()));
   }
 
-  /** How many of the input's last features are controls. */
+  /** {@return how many of the input's last features are controls} */
   public int getControls() {
     return controls;
   }
 
-  /** The variance of the noise on the state. */
+  /** {@return the variance of the noise on the state} */
   public double getStateVariance() {
     return stateVariance;
   }
 
-  /** The variance of the noise on the observations. */
+  /** {@return the variance of the noise on the observations} */
   public double getObservationVariance() {
     return observationVariance;
   }
 
-  /** Whether the state's precision follows the predicted covariance. */
+  /** {@return whether the state's precision follows the predicted covariance} */
   public boolean isPropagatePrecision() {
     return propagatePrecision;
   }
 
-  /** Whether C learns. */
+  /** {@return whether C learns} */
   public boolean isLearnObservation() {
     return learnObservation;
   }
@@ -159,7 +164,13 @@ public final class TemporalLayer extends CustomLayer {
       activationFn = new ActivationIdentity();
     }
 
-    /** Sets how many of the input's last features are controls; none unless set. */
+    /**
+     * Sets how many of the input's last features are controls; none unless set.
+     *
+     * @param count 0 or more, and fewer than the features
+     * @return this builder
+     * @throws IllegalArgumentException if the count is negative
+     */
     public Builder controls(int count) {
       if (count < 0) {
         throw new IllegalArgumentException("controls is %d. Give zero or more.".formatted(count));
@@ -168,13 +179,25 @@ public final class TemporalLayer extends CustomLayer {
       return this;
     }
 
-    /** Sets the variance of the noise on the state; 1 unless set. */
+    /**
+     * Sets the variance of the noise on the state; 1 unless set.
+     *
+     * @param variance above 0
+     * @return this builder
+     * @throws IllegalArgumentException if it is not positive and finite
+     */
     public Builder stateVariance(double variance) {
       stateVariance = positive("stateVariance", variance);
       return this;
     }
 
-    /** Sets the variance of the noise on the observations; 1 unless set. */
+    /**
+     * Sets the variance of the noise on the observations; 1 unless set.
+     *
+     * @param variance above 0
+     * @return this builder
+     * @throws IllegalArgumentException if it is not positive and finite
+     */
     public Builder observationVariance(double variance) {
       observationVariance = positive("observationVariance", variance);
       return this;
@@ -183,13 +206,21 @@ public final class TemporalLayer extends CustomLayer {
     /**
      * Whether the state's precision is the inverse of the predicted covariance, which makes a
      * linear layer a Kalman filter, or the constant 1 / stateVariance. False unless set.
+     *
+     * @param propagated true to turn it on
+     * @return this builder
      */
     public Builder propagatePrecision(boolean propagated) {
       propagatePrecision = propagated;
       return this;
     }
 
-    /** Whether C learns, or keeps the value that it is given. True unless set. */
+    /**
+     * Whether C learns, or keeps the value that it is given. True unless set.
+     *
+     * @param learned true to turn it on
+     * @return this builder
+     */
     public Builder learnObservation(boolean learned) {
       learnObservation = learned;
       return this;

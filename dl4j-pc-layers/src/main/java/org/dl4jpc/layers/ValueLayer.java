@@ -23,6 +23,12 @@ import org.nd4j.linalg.api.buffer.DataType;
  * <p>If a model contains value layers, they are its value nodes, and other layers have none. The
  * units of a learned {@link Precision} are features or channels; positions in an image or a time
  * series share them.
+ *
+ * <pre>{@code
+ * .layer(new DenseLayer.Builder().nOut(64).build())
+ * .layer(new BatchNormalization())
+ * .layer(new ValueLayer())
+ * }</pre>
  */
 public final class ValueLayer extends CustomLayer {
   private static final long serialVersionUID = 1L;
@@ -44,12 +50,12 @@ public final class ValueLayer extends CustomLayer {
     initializeConstraints(builder);
   }
 
-  /** How the node's errors are weighed. */
+  /** {@return how the node's errors are weighed} */
   public Precision getPrecision() {
     return precision;
   }
 
-  /** Whether its input type has the features or channels last. */
+  /** {@return whether its input type has the features or channels last} */
   public boolean isUnitsLast() {
     return unitsLast;
   }
@@ -110,7 +116,12 @@ public final class ValueLayer extends CustomLayer {
   public static final class Builder extends FeedForwardLayer.Builder<Builder> {
     private Precision precision = Precision.fixed(1);
 
-    /** Sets how the node's errors are weighed; 1 unless set. */
+    /**
+     * Sets how the node's errors are weighed; 1 unless set.
+     *
+     * @param precision a fixed or a learned precision
+     * @return this builder
+     */
     public Builder precision(Precision precision) {
       this.precision = requireNonNull(precision, "precision");
       return this;

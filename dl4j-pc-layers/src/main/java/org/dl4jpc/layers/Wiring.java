@@ -14,7 +14,13 @@ import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.shade.jackson.annotation.JsonCreator;
 import org.nd4j.shade.jackson.annotation.JsonProperty;
 
-/** Which units of a {@link SelfPredictionLayer} predict which. No unit predicts itself. */
+/**
+ * Which units of a {@link SelfPredictionLayer} predict which. No unit predicts itself.
+ *
+ * <pre>{@code
+ * new SelfPredictionLayer.Builder().wiring(Wiring.of(mask)).build()
+ * }</pre>
+ */
 public final class Wiring implements Serializable {
   private static final long serialVersionUID = 1L;
 
@@ -60,17 +66,29 @@ public final class Wiring implements Serializable {
     }
   }
 
-  /** Every unit from all the others: a recurrent memory, or a graph with cycles. */
+  /**
+   * Every unit from all the others: a recurrent memory, or a graph with cycles.
+   *
+   * @return the wiring, to give to a layer's builder
+   */
   public static Wiring all() {
     return new Wiring(Kind.ALL, null);
   }
 
-  /** Every unit from those before it: an autoregressive flow, whose loss is a true likelihood. */
+  /**
+   * Every unit from those before it: an autoregressive flow, whose loss is a true likelihood.
+   *
+   * @return the wiring, to give to a layer's builder
+   */
   public static Wiring earlier() {
     return new Wiring(Kind.EARLIER, null);
   }
 
-  /** No weights at all: a Gaussian prior on the layer's input. */
+  /**
+   * No weights at all: a Gaussian prior on the layer's input.
+   *
+   * @return the wiring, to give to a layer's builder
+   */
   public static Wiring none() {
     return new Wiring(Kind.NONE, null);
   }
@@ -79,6 +97,9 @@ public final class Wiring implements Serializable {
    * Any graph.
    *
    * @param mask a square matrix with 1 at [i, j] if unit i predicts unit j, and 0 elsewhere
+   * @return the wiring, to give to a layer's builder
+   * @throws IllegalArgumentException if the mask is not square, holds other numbers than 0 and 1,
+   *     or has a 1 on its diagonal
    */
   public static Wiring of(INDArray mask) {
     if (mask.isEmpty() || mask.rank() != 2 || mask.rows() != mask.columns()) {
@@ -104,12 +125,17 @@ public final class Wiring implements Serializable {
     return new Wiring(Kind.GIVEN, rows);
   }
 
-  /** The wiring's form. */
+  /** {@return the wiring's form} */
   public Kind kind() {
     return kind;
   }
 
-  /** Whether one unit predicts another. */
+  /**
+   * {@return whether one unit predicts another}
+   *
+   * @param from the index of the unit that predicts, counted from 0
+   * @param to the index of the unit that is predicted
+   */
   public boolean connects(int from, int to) {
     return switch (kind) {
       case ALL -> from != to;

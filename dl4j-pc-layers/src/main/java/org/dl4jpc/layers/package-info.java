@@ -9,6 +9,8 @@
  *
  * <p>Each public class is a layer configuration. Its running counterpart, named {@code ...Runtime},
  * is under {@code internal}, which is not API.
+ *
+ * @serial exclude
  */
 @NullMarked
 package org.dl4jpc.layers;

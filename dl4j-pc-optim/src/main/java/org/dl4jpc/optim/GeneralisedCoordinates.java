@@ -32,6 +32,12 @@ import org.nd4j.shade.guava.math.LongMath;
  *
  * <p>Each {@link #tick} moves the state along its own motion, and then relaxes it by an {@link
  * Inference}. It starts at zero, has the data type of C, and is not thread-safe.
+ *
+ * <pre>{@code
+ * GeneralisedCoordinates filter = GeneralisedCoordinates.builder(c, 0.1).orders(3).build();
+ * INDArray observed = filter.embed(series);
+ * INDArray state = filter.tick(observed.slice(0));
+ * }</pre>
  */
 public final class GeneralisedCoordinates {
   /** Past this, the noise's covariance between orders is singular in floats. */
@@ -91,6 +97,9 @@ public final class GeneralisedCoordinates {
    *
    * @param observation C, with a row for each observation and a column for each state
    * @param interval the time from one tick to the next
+   * @return a new builder
+   * @throws IllegalArgumentException if C is not a matrix of finite numbers or is all zeros, or the
+   *     interval is not positive
    */
   public static Builder builder(INDArray observation, double interval) {
     return new Builder(observation, interval);
@@ -102,6 +111,8 @@ public final class GeneralisedCoordinates {
    *
    * @param series a row for each time, and a column for each observation
    * @return ỹ at each time, of shape [times, orders, observations]
+   * @throws IllegalArgumentException if the series has the wrong width, or fewer times than there
+   *     are orders
    */
   public INDArray embed(INDArray series) {
     SimpleMatrix samples = matrix("The series", series);
@@ -127,6 +138,7 @@ public final class GeneralisedCoordinates {
    *
    * @param observed ỹ, of shape [orders, observations]
    * @return x̃, of shape [orders, states]
+   * @throws IllegalArgumentException if the observation has another shape
    */
   public INDArray tick(INDArray observed) {
     SimpleMatrix senses = matrix("The observation", observed);
@@ -255,7 +267,12 @@ public final class GeneralisedCoordinates {
       type = observation.dataType() == DataType.DOUBLE ? DataType.DOUBLE : DataType.FLOAT;
     }
 
-    /** Sets how many orders of motion the state has, its position included; 2 unless set. */
+    /**
+     * Sets how many orders of motion the state has, its position included; 2 unless set.
+     *
+     * @param count from 1 to 8
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder orders(int count) {
       if (count < 1 || count > MOST_ORDERS) {
@@ -266,14 +283,25 @@ public final class GeneralisedCoordinates {
       return this;
     }
 
-    /** Sets the variance of the noise on the observations; 1 unless set. */
+    /**
+     * Sets the variance of the noise on the observations; 1 unless set.
+     *
+     * @param variance above 0
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder observationVariance(double variance) {
       observationVariance = positive("observationVariance", variance);
       return this;
     }
 
-    /** Sets A, and the variance of the noise on the motion. Without them, there is no εx. */
+    /**
+     * Sets A, and the variance of the noise on the motion. Without them, there is no εx.
+     *
+     * @param flow A, a square matrix with a row for each state
+     * @param variance above 0
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder dynamics(INDArray flow, double variance) {
       SimpleMatrix given = matrix("A", flow);
@@ -291,6 +319,9 @@ public final class GeneralisedCoordinates {
     /**
      * Takes both noises to have the autocorrelation exp(−h² / 4s²). Unless set, the errors of all
      * orders count alike.
+     *
+     * @param s above 0, in the unit of the interval
+     * @return this builder
      */
     @CanIgnoreReturnValue
     public Builder smoothness(double s) {
@@ -301,6 +332,9 @@ public final class GeneralisedCoordinates {
     /**
      * Sets how each tick relaxes; unless set, by 20 strict steps at the largest rate that cannot
      * overshoot.
+     *
+     * @param optimizer settings whose rule moves values
+     * @return this builder
      */
     @CanIgnoreReturnValue
     public Builder using(PcOptimizer optimizer) {
@@ -308,7 +342,11 @@ public final class GeneralisedCoordinates {
       return this;
     }
 
-    /** Makes the filter. */
+    /**
+     * Makes the filter.
+     *
+     * @return a filter whose state is zero
+     */
     public GeneralisedCoordinates build() {
       return new GeneralisedCoordinates(this);
     }

@@ -50,12 +50,23 @@ public final class Inference {
     seeds = new SplittableRandom(network.conf().getSeed());
   }
 
-  /** Starts with nothing clamped, and with the network's own settings. */
+  /**
+   * Starts with nothing clamped, and with the network's own settings.
+   *
+   * @param network a wrapped network
+   * @return a query with nothing clamped
+   * @throws IllegalArgumentException if the network is not wrapped
+   */
   public static Inference on(Model network) {
     return new Inference(network);
   }
 
-  /** Relaxes with other settings than the network trains with, such as more steps. */
+  /**
+   * Relaxes with other settings than the network trains with, such as more steps.
+   *
+   * @param settings settings whose rule moves values
+   * @return this query
+   */
   @CanIgnoreReturnValue
   public Inference using(PcOptimizer settings) {
     optimizer = requireNonNull(settings, "settings");
@@ -65,6 +76,9 @@ public final class Inference {
   /**
    * Starts the noise of {@link Solver#LANGEVIN} anew. Unless set, it starts from the network's
    * seed. Each run draws further on.
+   *
+   * @param seed any number
+   * @return this query
    */
   @CanIgnoreReturnValue
   public Inference seed(long seed) {
@@ -72,7 +86,15 @@ public final class Inference {
     return this;
   }
 
-  /** Holds all of a node at the given values. */
+  /**
+   * Holds all of a node at the given values.
+   *
+   * @param name the name of an input, a value node or an output
+   * @param values finite numbers in the node's shape, with the examples first; they are copied
+   * @return this query
+   * @throws IllegalArgumentException if the name is unknown, or an array does not have the stated
+   *     form
+   */
   @CanIgnoreReturnValue
   public Inference clamp(String name, INDArray values) {
     run.query().clamp(name, new InferenceQuery.Held(finiteCopy(name, values), null));
@@ -82,6 +104,13 @@ public final class Inference {
   /**
    * Holds a node's units where the mask is 1, and frees them where it is 0. The values of free
    * units are not read, and may be NaN.
+   *
+   * @param name the name of an input, a value node or an output
+   * @param values finite numbers in the node's shape, with the examples first; they are copied
+   * @param mask zeros and ones, in the shape of the values
+   * @return this query
+   * @throws IllegalArgumentException if the name is unknown, or an array does not have the stated
+   *     form
    */
   @CanIgnoreReturnValue
   public Inference clamp(String name, INDArray values, INDArray mask) {
@@ -110,7 +139,12 @@ public final class Inference {
     return this;
   }
 
-  /** Takes a node's clamp away, and an output's weights. */
+  /**
+   * Takes a node's clamp away, and an output's weights.
+   *
+   * @param name the name of an input, a value node or an output
+   * @return this query
+   */
   @CanIgnoreReturnValue
   public Inference release(String name) {
     run.query().release(name);
@@ -121,7 +155,11 @@ public final class Inference {
    * Multiplies the precision of an output's errors, as attention does. The output must be clamped,
    * or be a SelfPredictionLayer.
    *
+   * @param output the name of an input, a value node or an output
    * @param weights zero or more, with a row for each example, and one column or one for each unit
+   * @return this query
+   * @throws IllegalArgumentException if the name is not an output's, or a weight is negative or not
+   *     finite
    */
   @CanIgnoreReturnValue
   public Inference weigh(String output, INDArray weights) {
@@ -136,7 +174,15 @@ public final class Inference {
     return this;
   }
 
-  /** Gives the free units of an input or a LatentLayer their starting values; zeros unless set. */
+  /**
+   * Gives the free units of an input or a LatentLayer their starting values; zeros unless set.
+   *
+   * @param name the name of an input, a value node or an output
+   * @param values finite numbers in the node's shape, with the examples first; they are copied
+   * @return this query
+   * @throws IllegalArgumentException if the name is unknown, or an array does not have the stated
+   *     form
+   */
   @CanIgnoreReturnValue
   public Inference start(String name, INDArray values) {
     run.query().start(name, finiteCopy(name, values));
@@ -146,6 +192,7 @@ public final class Inference {
   /**
    * Relaxes all that is free.
    *
+   * @return the state at which inference stopped
    * @throws IllegalArgumentException if the rule moves no values, the solver is {@link
    *     Solver#WAVE}, a clamp or a weight has the wrong shape, {@link Rule#ERROR_BASED} meets a
    *     clamped hidden node, or nothing is left to infer
@@ -159,6 +206,8 @@ public final class Inference {
    * Draws samples from one chain for each example, with the settings' steps before each. The free
    * units of a GaussianOutputLayer get noise of their own, and any other output is its prediction.
    *
+   * @param count 1 or more
+   * @return one state for each sample, in the order in which they were drawn
    * @throws IllegalArgumentException if the solver is not {@link Solver#LANGEVIN}, or as {@link
    *     #run} does
    */
@@ -239,22 +288,33 @@ public final class Inference {
       this.state = state;
     }
 
-    /** The values of an input, value node or output. */
+    /**
+     * {@return the values of an input, value node or output}
+     *
+     * @param name the name of an input, a value node or an output
+     * @throws IllegalArgumentException if the network has nothing of that name
+     */
     public INDArray value(String name) {
       return lookUp(state.values(), name);
     }
 
-    /** The values less their predictions. A free input or a LatentLayer is predicted to be zero. */
+    /**
+     * {@return the values less their predictions} A free input or a LatentLayer is predicted to be
+     * zero.
+     *
+     * @param name the name of an input, a value node or an output
+     * @throws IllegalArgumentException if the network has nothing of that name
+     */
     public INDArray error(String name) {
       return lookUp(state.errors(), name);
     }
 
-    /** The energy, for each example on average. */
+    /** {@return the energy, for each example on average} */
     public double energy() {
       return state.report().energy();
     }
 
-    /** The steps taken, and whether they converged. */
+    /** {@return the steps taken, and whether they converged} */
     public InferenceReport report() {
       return state.report();
     }

@@ -12,14 +12,25 @@ import org.dl4jpc.optim.report.InferenceReport;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Logs how inference went, every so many minibatches, in the manner of ScoreIterationListener. */
+/**
+ * Logs how inference went, every so many minibatches, in the manner of ScoreIterationListener.
+ *
+ * <pre>{@code
+ * net.addListeners(new InferenceLogger(100));
+ * }</pre>
+ */
 public final class InferenceLogger extends BaseTrainingListener implements Serializable {
   private static final long serialVersionUID = 1L;
   private static final Logger LOG = LoggerFactory.getLogger(InferenceLogger.class);
 
   private final int interval;
 
-  /** Logs at level INFO, at each iteration that is a multiple of the interval. */
+  /**
+   * Logs at level INFO, at each iteration that is a multiple of the interval.
+   *
+   * @param interval in minibatches; 1 or more
+   * @throws IllegalArgumentException if the interval is below 1
+   */
   public InferenceLogger(int interval) {
     if (interval < 1) {
       throw new IllegalArgumentException("The interval is %d. Give 1 or more.".formatted(interval));

@@ -22,6 +22,11 @@ import org.dl4jpc.optim.internal.dl4j.file.CheckpointRelay;
  * checkpoint "every n iterations" holds a multiple of n whole updates. Under truncated BPTT, where
  * each segment is an iteration, it waits for the end of its minibatch. A checkpoint is whole before
  * it is listed.
+ *
+ * <pre>{@code
+ * CheckpointListener stock = new CheckpointListener.Builder(folder).keepLast(3).saveEveryEpoch().build();
+ * net.addListeners(new PcCheckpointListener(stock));
+ * }</pre>
  */
 public final class PcCheckpointListener extends BaseTrainingListener implements Serializable {
   private static final long serialVersionUID = 1L;
@@ -30,7 +35,11 @@ public final class PcCheckpointListener extends BaseTrainingListener implements 
   private boolean started;
   private boolean savedThisMinibatch;
 
-  /** Add this to the network in place of the stock listener. */
+  /**
+   * Add this to the network in place of the stock listener.
+   *
+   * @param stock says when to save, where, and how many files to keep
+   */
   public PcCheckpointListener(CheckpointListener stock) {
     this.stock = stock;
   }

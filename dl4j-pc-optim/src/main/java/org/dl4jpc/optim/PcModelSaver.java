@@ -15,6 +15,11 @@ import org.nd4j.shade.jackson.annotation.JsonProperty;
  * keep their PC settings, in {@code bestModel.bin} and {@code latestModel.bin}, which {@link
  * PcModelSerializer} also opens.
  *
+ * <pre>{@code
+ * new EarlyStoppingConfiguration.Builder<MultiLayerNetwork>()
+ *     .modelSaver(new PcModelSaver<>(Path.of("models")));
+ * }</pre>
+ *
  * @param <T> the type of the network
  */
 public final class PcModelSaver<T extends Model> implements EarlyStoppingModelSaver<T> {
@@ -24,18 +29,30 @@ public final class PcModelSaver<T extends Model> implements EarlyStoppingModelSa
 
   @JsonProperty private final String folder;
 
-  /** The folder is made when the first model is saved. */
+  /**
+   * The folder is made when the first model is saved.
+   *
+   * @param folder where the two files go
+   */
   @JsonCreator
   public PcModelSaver(@JsonProperty("folder") String folder) {
     this.folder = folder;
   }
 
-  /** As {@link #PcModelSaver(String)}. */
+  /**
+   * As {@link #PcModelSaver(String)}.
+   *
+   * @param folder where the two files go
+   */
   public PcModelSaver(Path folder) {
     this(folder.toString());
   }
 
-  /** As {@link #PcModelSaver(String)}. */
+  /**
+   * As {@link #PcModelSaver(String)}.
+   *
+   * @param folder where the two files go
+   */
   public PcModelSaver(File folder) {
     this(folder.getPath());
   }

@@ -14,16 +14,32 @@ import org.dl4jpc.optim.report.InferenceReport;
 import org.dl4jpc.optim.report.LayerAgreement;
 import org.nd4j.linalg.dataset.api.MultiDataSet;
 
-/** Questions for a wrapped network, of either type. */
+/**
+ * Questions for a wrapped network, of either type.
+ *
+ * <pre>{@code
+ * net.fit(minibatch);
+ * System.out.println(PcNetworks.summary(net));
+ * PcNetworks.compareWithBackprop(net, minibatch).forEach(System.out::println);
+ * }</pre>
+ */
 public final class PcNetworks {
   private PcNetworks() {}
 
-  /** Whether {@code fit} trains this network by predictive coding. */
+  /**
+   * {@return whether {@code fit} trains this network by predictive coding}
+   *
+   * @param network any network
+   */
   public static boolean isWrapped(Model network) {
     return network instanceof PcNetwork;
   }
 
-  /** The settings of a wrapped network; empty for a stock one. */
+  /**
+   * {@return the settings of a wrapped network; empty for a stock one}
+   *
+   * @param network any network
+   */
   public static Optional<PcOptimizer> optimizerOf(Model network) {
     return network instanceof PcNetwork wrapped
         ? Optional.of(new PcOptimizer(((SettingsRecipe) wrapped.recipe()).settings()))
@@ -32,6 +48,9 @@ public final class PcNetworks {
 
   /**
    * A stock network that shares this one's parameters and updater state, and trains by backprop.
+   *
+   * @param network a wrapped network
+   * @return the stock network
    */
   @CheckReturnValue
   public static MultiLayerNetwork unwrap(MultiLayerNetwork network) {
@@ -40,7 +59,12 @@ public final class PcNetworks {
     return stock;
   }
 
-  /** As {@link #unwrap(MultiLayerNetwork)}, for a graph. */
+  /**
+   * As {@link #unwrap(MultiLayerNetwork)}, for a graph.
+   *
+   * @param network a wrapped network
+   * @return the stock network
+   */
   @CheckReturnValue
   public static ComputationGraph unwrap(ComputationGraph network) {
     ComputationGraph stock = new ComputationGraph(network.getConfiguration());
@@ -48,14 +72,23 @@ public final class PcNetworks {
     return stock;
   }
 
-  /** How inference ended on the last minibatch; empty before the first, and after a failure. */
+  /**
+   * {@return how inference ended on the last minibatch; empty before the first, and after a
+   * failure}
+   *
+   * @param network a wrapped network
+   * @throws IllegalArgumentException if the network is not wrapped
+   */
   public static Optional<InferenceReport> lastReport(Model network) {
     return requireWrapped(network).trainer().lastReport();
   }
 
   /**
-   * A table of the layers: which have value nodes, at what distance, and which are tuned. Below it
-   * stand the rate, steps and output variance in effect, and how the last minibatch went.
+   * {@return a table of the layers: which have value nodes, at what distance, and which are tuned}
+   * Below it stand the rate, steps and output variance in effect, and how the last minibatch went.
+   *
+   * @param network a wrapped network
+   * @throws IllegalArgumentException if the network is not wrapped
    */
   public static String summary(Model network) {
     return Summary.of(requireWrapped(network).trainer(), requireOptimizer(network).toString());
@@ -67,13 +100,25 @@ public final class PcNetworks {
    *
    * <p>{@link Rule#INCREMENTAL} has a gradient at every step. This compares that of the last step,
    * taken after the earlier steps' updates, with backprop's at the weights before them all.
+   *
+   * @param network a wrapped network
+   * @param minibatch the features and labels, with any masks
+   * @return one entry for each layer that learns, from the inputs toward the outputs
+   * @throws IllegalArgumentException if the network is not wrapped
    */
   public static List<LayerAgreement> compareWithBackprop(
       Model network, org.nd4j.linalg.dataset.api.DataSet minibatch) {
     return compareWithBackprop(network, minibatch.toMultiDataSet());
   }
 
-  /** The same for several inputs or outputs. */
+  /**
+   * The same for several inputs or outputs.
+   *
+   * @param network a wrapped network
+   * @param minibatch the features and labels, with any masks
+   * @return one entry for each layer that learns, from the inputs toward the outputs
+   * @throws IllegalArgumentException if the network is not wrapped
+   */
   public static List<LayerAgreement> compareWithBackprop(Model network, MultiDataSet minibatch) {
     requireWrapped(network).trainer().noteComparison();
     return List.copyOf(

@@ -38,12 +38,20 @@ public final class PcOptimizer implements Serializable {
     this.settings = settings;
   }
 
-  /** Fixed prediction at rate 1 until no error changes, which gives backprop's gradient. */
+  /**
+   * Fixed prediction at rate 1 until no error changes, which gives backprop's gradient.
+   *
+   * @return the default settings
+   */
   public static PcOptimizer defaults() {
     return builder().build();
   }
 
-  /** Starts from the defaults. */
+  /**
+   * Starts from the defaults.
+   *
+   * @return a new builder
+   */
   public static Builder builder() {
     return new Builder();
   }
@@ -52,6 +60,8 @@ public final class PcOptimizer implements Serializable {
    * Reads what {@link #toJson} wrote, or the same typed by hand. Keys, and names of rules and
    * solvers, may be in any letter case.
    *
+   * @param json the settings as a JSON object
+   * @return the settings that it holds
    * @throws IllegalArgumentException for broken JSON, an unknown key, a bad value or a newer format
    */
   public static PcOptimizer fromJson(String json) {
@@ -61,6 +71,8 @@ public final class PcOptimizer implements Serializable {
   /**
    * Reads settings from a JSON file of up to 64 KiB, in UTF-8, UTF-16 or UTF-32.
    *
+   * @param file the JSON file
+   * @return the settings that it holds
    * @throws IOException if the file cannot be read, or holds no valid settings
    */
   public static PcOptimizer fromJson(Path file) throws IOException {
@@ -72,6 +84,8 @@ public final class PcOptimizer implements Serializable {
    * parameters and updater state, and has its listeners. Wrapping a wrapped network gives one with
    * these settings in place of its own.
    *
+   * @param network an initialised network; go on with the one that is returned
+   * @return the network to train, in place of the given one
    * @throws IllegalArgumentException if the network is not initialised, has no output layer, or has
    *     a layer that this rule cannot train
    */
@@ -81,14 +95,26 @@ public final class PcOptimizer implements Serializable {
         requireNonNull(network, "The network is null. Give an initialised one."), recipe());
   }
 
-  /** As {@link #wrap(MultiLayerNetwork)}, for a graph. */
+  /**
+   * As {@link #wrap(MultiLayerNetwork)}, for a graph.
+   *
+   * @param network an initialised network; go on with the one that is returned
+   * @return the network to train, in place of the given one
+   * @throws IllegalArgumentException if the network cannot be trained with these settings
+   */
   @CheckReturnValue
   public ComputationGraph wrap(ComputationGraph network) {
     return PcComputationGraph.wrap(
         requireNonNull(network, "The network is null. Give an initialised one."), recipe());
   }
 
-  /** As {@link #wrap(MultiLayerNetwork)}, for code that holds either type as a {@link Model}. */
+  /**
+   * As {@link #wrap(MultiLayerNetwork)}, for code that holds either type as a {@link Model}.
+   *
+   * @param network an initialised network; go on with the one that is returned
+   * @return the network to train, in place of the given one
+   * @throws IllegalArgumentException if the network cannot be trained with these settings
+   */
   @CheckReturnValue
   public Model wrapModel(Model network) {
     if (network instanceof MultiLayerNetwork chain) {
@@ -102,82 +128,86 @@ public final class PcOptimizer implements Serializable {
             .formatted(network.getClass().getSimpleName()));
   }
 
-  /** The rule. */
+  /** {@return the rule} */
   public Rule rule() {
     return settings.rule();
   }
 
-  /** The rate, if one was set. */
+  /** {@return the rate, if one was set} */
   public Optional<Double> inferenceRate() {
     return settings.number(Setting.INFERENCE_RATE);
   }
 
-  /** The number of steps, if one was set. */
+  /** {@return the number of steps, if one was set} */
   public Optional<Integer> steps() {
     return settings.get(Setting.STEPS, Integer.class);
   }
 
-  /** The tolerance, if one was set. */
+  /** {@return the tolerance, if one was set} */
   public Optional<Double> tolerance() {
     return settings.number(Setting.TOLERANCE);
   }
 
-  /** The output variance, if one was set. */
+  /** {@return the output variance, if one was set} */
   public Optional<Double> outputVariance() {
     return settings.number(Setting.OUTPUT_VARIANCE);
   }
 
-  /** The solver, if one was set. */
+  /** {@return the solver, if one was set} */
   public Optional<Solver> solver() {
     return settings.get(Setting.SOLVER, Solver.class);
   }
 
-  /** The momentum, if one was set. */
+  /** {@return the momentum, if one was set} */
   public Optional<Double> momentum() {
     return settings.number(Setting.MOMENTUM);
   }
 
-  /** The sign of the nudge, if one was set. */
+  /** {@return the sign of the nudge, if one was set} */
   public Optional<Nudging> nudging() {
     return settings.get(Setting.NUDGING, Nudging.class);
   }
 
-  /** The strength of the nudge, if one was set. */
+  /** {@return the strength of the nudge, if one was set} */
   public Optional<Double> nudgingStrength() {
     return settings.number(Setting.NUDGING_STRENGTH);
   }
 
-  /** Whether the path shortcut is on. */
+  /** {@return whether the path shortcut is on} */
   public boolean pathShortcut() {
     return settings.has(Setting.PATH_SHORTCUT);
   }
 
-  /** The share that the automatic output variance holds, if one was set. */
+  /** {@return the share that the automatic output variance holds, if one was set} */
   public Optional<Double> automaticOutputVariance() {
     return settings.number(Setting.AUTOMATIC_OUTPUT_VARIANCE);
   }
 
-  /** Whether value nodes go by blocks. */
+  /** {@return whether value nodes go by blocks} */
   public boolean blockNodes() {
     return settings.has(Setting.BLOCK_NODES);
   }
 
-  /** Whether recurrent layers have a value node at each time. */
+  /** {@return whether recurrent layers have a value node at each time} */
   public boolean timeNodes() {
     return settings.has(Setting.TIME_NODES);
   }
 
-  /** Any setting's value, of the setting's {@link Setting#type type}, if one was set. */
+  /**
+   * {@return any setting's value, of the setting's {@link Setting#type type}, if one was set}
+   *
+   * @param setting which setting
+   */
   public Optional<Object> get(Setting setting) {
     return settings.get(setting, Object.class);
   }
 
-  /** A builder that starts from these settings. {@link Builder#unset} takes one away. */
+  /** {@return a builder that starts from these settings} {@link Builder#unset} takes one away. */
   public Builder toBuilder() {
     return new Builder(settings);
   }
 
-  /** The format version, the rule, and each setting that was given. */
+  /** {@return the format version, the rule, and each setting that was given} */
   public String toJson() {
     return SettingsJson.write(settings).toPrettyString();
   }
@@ -221,7 +251,12 @@ public final class PcOptimizer implements Serializable {
       given.putAll(from.given());
     }
 
-    /** Sets the rule; {@link Rule#FIXED_PREDICTION} unless set. */
+    /**
+     * Sets the rule; {@link Rule#FIXED_PREDICTION} unless set.
+     *
+     * @param rule how inference turns a minibatch into a gradient
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder rule(Rule rule) {
       this.rule = requireNonNull(rule, "rule is null. Give one of Rule's values.");
@@ -231,25 +266,45 @@ public final class PcOptimizer implements Serializable {
     /**
      * Sets the size η of a step, for each example. Fixed prediction with a rate and no steps goes
      * on until it meets the tolerance.
+     *
+     * @param rate above 0; each rule has its own default, which {@link PcNetworks#summary} prints
+     * @return this builder
      */
     @CanIgnoreReturnValue
     public Builder inferenceRate(double rate) {
       return set(Setting.INFERENCE_RATE, rate);
     }
 
-    /** Takes exactly this many steps, or fewer if a tolerance is also given and met. */
+    /**
+     * Takes exactly this many steps, or fewer if a tolerance is also given and met.
+     *
+     * @param count 1 or more; each rule has its own default, which {@link PcNetworks#summary}
+     *     prints
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder steps(int count) {
       return set(Setting.STEPS, count);
     }
 
-    /** Stops once each node's residual is at most this fraction of the feedback that it gets. */
+    /**
+     * Stops once each node's residual is at most this fraction of the feedback that it gets.
+     *
+     * @param fraction above 0
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder tolerance(double fraction) {
       return set(Setting.TOLERANCE, fraction);
     }
 
-    /** Sets Σ₀, which divides the loss in the energy. The larger it is, the nearer to backprop. */
+    /**
+     * Sets Σ₀, which divides the loss in the energy. The larger it is, the nearer to backprop.
+     *
+     * @param variance above 0; 1 unless set, or automatic under {@link Solver#WAVE} and an untuned
+     *     {@link Rule#ERROR_BASED}
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder outputVariance(double variance) {
       return set(Setting.OUTPUT_VARIANCE, variance);
@@ -259,6 +314,9 @@ public final class PcOptimizer implements Serializable {
      * Has Σ₀ chosen, and adapted at each update, so that inference takes away this share of the
      * error that the output layers send back. A small share gives gradients near backprop's. {@link
      * Solver#WAVE} and an untuned {@link Rule#ERROR_BASED} hold 0.02 unless told otherwise.
+     *
+     * @param share above 0 and below 1
+     * @return this builder
      */
     @CanIgnoreReturnValue
     public Builder automaticOutputVariance(double share) {
@@ -268,6 +326,9 @@ public final class PcOptimizer implements Serializable {
     /**
      * Whether a layer shares one value node with the batch norm after it, and places it after the
      * sum where a skip joins. That about halves a ResNet's depth. False unless set.
+     *
+     * @param used true to turn it on
+     * @return this builder
      */
     @CanIgnoreReturnValue
     public Builder blockNodes(boolean used) {
@@ -278,25 +339,44 @@ public final class PcOptimizer implements Serializable {
      * Whether each SimpleRnn and LSTM has a value node at each time, so that errors cross one time
      * a step and the depth counts the times. If false, as it is unless set, a layer's whole series
      * is one prediction, inside which errors cross time by ordinary BPTT.
+     *
+     * @param used true to turn it on
+     * @return this builder
      */
     @CanIgnoreReturnValue
     public Builder timeNodes(boolean used) {
       return set(Setting.TIME_NODES, used);
     }
 
-    /** Sets how values follow their gradient; {@link Solver#EULER} unless set. */
+    /**
+     * Sets how values follow their gradient; {@link Solver#EULER} unless set.
+     *
+     * @param solver one that the rule {@link Rule#takes takes}
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder solver(Solver solver) {
       return set(Setting.SOLVER, solver);
     }
 
-    /** Sets the momentum of {@link Solver#MOMENTUM}; 0.5 unless set. */
+    /**
+     * Sets the momentum of {@link Solver#MOMENTUM}; 0.5 unless set.
+     *
+     * @param momentum from 0 up to, but not including, 1
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder momentum(double momentum) {
       return set(Setting.MOMENTUM, momentum);
     }
 
-    /** Moves the target only part of the way from the output: by the strength |β|, at most 1. */
+    /**
+     * Moves the target only part of the way from the output: by the strength |β|, at most 1.
+     *
+     * @param sign toward the label, away from it, or either at random
+     * @param strength above 0 and at most 1; there is no nudging unless set
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder nudging(Nudging sign, double strength) {
       return set(Setting.NUDGING_STRENGTH, strength).set(Setting.NUDGING, sign);
@@ -305,20 +385,35 @@ public final class PcOptimizer implements Serializable {
     /**
      * Whether fixed prediction gets the result of its steps from one sweep that keeps errors apart
      * by path length. The cost then does not grow with the steps. False unless set.
+     *
+     * @param used true to turn it on
+     * @return this builder
      */
     @CanIgnoreReturnValue
     public Builder pathShortcut(boolean used) {
       return set(Setting.PATH_SHORTCUT, used);
     }
 
-    /** Sets any setting, to a value of its {@link Setting#type type}. */
+    /**
+     * Sets any setting, to a value of its {@link Setting#type type}.
+     *
+     * @param setting which setting
+     * @param value its value
+     * @return this builder
+     * @throws IllegalArgumentException if the value has the wrong type, or is out of range
+     */
     @CanIgnoreReturnValue
     public Builder set(Setting setting, Object value) {
       given.put(setting, setting.checked(value));
       return this;
     }
 
-    /** Leaves a setting to the rule's default. Nudging takes its strength with it. */
+    /**
+     * Leaves a setting to the rule's default. Nudging takes its strength with it.
+     *
+     * @param setting which setting
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder unset(Setting setting) {
       given.remove(requireNonNull(setting, "setting is null. Give one of Rule.Setting's values."));
@@ -328,7 +423,13 @@ public final class PcOptimizer implements Serializable {
       return this;
     }
 
-    /** Makes the optimizer. */
+    /**
+     * Makes the optimizer.
+     *
+     * @return the settings, which later changes to this builder do not affect
+     * @throws IllegalArgumentException if the rule or the solver does not use a setting, or two
+     *     settings conflict
+     */
     public PcOptimizer build() {
       return new PcOptimizer(new SettingValues(rule, given));
     }

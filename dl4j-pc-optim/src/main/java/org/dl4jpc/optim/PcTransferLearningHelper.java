@@ -13,26 +13,48 @@ import org.nd4j.linalg.dataset.api.iterator.MultiDataSetIterator;
 /**
  * DL4J's {@link TransferLearningHelper} for a wrapped network. The stock helper trains the unfrozen
  * layers in a stock network of its own, and so by backprop; this one keeps the network's settings.
+ *
+ * <pre>{@code
+ * TransferLearningHelper helper = new PcTransferLearningHelper(net, 2);
+ * helper.fitFeaturized(helper.featurize(minibatch));
+ * }</pre>
  */
 public final class PcTransferLearningHelper extends TransferLearningHelper {
   private final Model whole;
   private final Model unfrozen;
 
-  /** Freezes the layers up to and including an index. */
+  /**
+   * Freezes the layers up to and including an index.
+   *
+   * @param network a wrapped network
+   * @param frozenTill the index of the last layer to freeze, counted from 0
+   * @throws IllegalArgumentException if the network is not wrapped
+   */
   public PcTransferLearningHelper(MultiLayerNetwork network, int frozenTill) {
     super(checked(network), frozenTill);
     whole = network;
     unfrozen = PcNetworks.requireOptimizer(network).wrap(super.unfrozenMLN());
   }
 
-  /** Takes a network whose first layers are frozen already. */
+  /**
+   * Takes a network whose first layers are frozen already.
+   *
+   * @param network a wrapped network
+   * @throws IllegalArgumentException if the network is not wrapped
+   */
   public PcTransferLearningHelper(MultiLayerNetwork network) {
     super(checked(network));
     whole = network;
     unfrozen = PcNetworks.requireOptimizer(network).wrap(super.unfrozenMLN());
   }
 
-  /** Freezes the named vertices and all before them, besides any that are frozen already. */
+  /**
+   * Freezes the named vertices and all before them, besides any that are frozen already.
+   *
+   * @param network a wrapped network
+   * @param frozenOutputAt the names of the last vertices to freeze
+   * @throws IllegalArgumentException if the network is not wrapped
+   */
   public PcTransferLearningHelper(ComputationGraph network, String... frozenOutputAt) {
     super(checked(network), frozenOutputAt);
     whole = network;

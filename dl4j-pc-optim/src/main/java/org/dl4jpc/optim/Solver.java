@@ -1,6 +1,12 @@
 package org.dl4jpc.optim;
 
-/** How values follow the gradient of the energy. */
+/**
+ * How values follow the gradient of the energy.
+ *
+ * <pre>{@code
+ * PcOptimizer.builder().rule(Rule.STRICT).solver(Solver.WAVE).build();
+ * }</pre>
+ */
 public enum Solver {
   /** Plain steps. One that raises the energy is undone, and the rate halved. */
   EULER,

@@ -7,6 +7,8 @@
  * org.dl4jpc.optim.Inference} runs it with anything clamped.
  *
  * <p>The packages under {@code internal} are not API.
+ *
+ * @serial exclude
  */
 @NullMarked
 package org.dl4jpc.optim;

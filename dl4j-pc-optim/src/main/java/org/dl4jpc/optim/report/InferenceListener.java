@@ -6,6 +6,14 @@ import org.deeplearning4j.optimize.api.BaseTrainingListener;
 /**
  * A DL4J listener that also hears of each inference step. Add it with {@code setListeners} or
  * {@code addListeners}. Without one, no report is made during inference.
+ *
+ * <pre>{@code
+ * net.addListeners(new InferenceListener() {
+ *   public void onInferenceStep(Model model, InferenceReport report) {
+ *     System.out.println(report.steps() + ": " + report.energy());
+ *   }
+ * });
+ * }</pre>
  */
 public abstract class InferenceListener extends BaseTrainingListener {
   /**

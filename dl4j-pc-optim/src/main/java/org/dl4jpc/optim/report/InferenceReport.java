@@ -5,6 +5,11 @@ import java.util.List;
 /**
  * The state of inference on one minibatch.
  *
+ * <pre>{@code
+ * InferenceReport report = PcNetworks.lastReport(net).orElseThrow();
+ * System.out.println(report.steps() + " steps, energy " + report.energy());
+ * }</pre>
+ *
  * @param steps the steps taken, without any that step control undid
  * @param converged whether every node met the tolerance, or the default tolerance if none is set
  * @param energy the energy F, for each example on average
@@ -21,12 +26,29 @@ public record InferenceReport(
     double rate,
     double outputVariance,
     int halvings) {
-  /** A report at rate 1 and output variance 1, with no halvings. */
+  /**
+   * A report at rate 1 and output variance 1, with no halvings.
+   *
+   * @param steps the steps taken
+   * @param converged whether every node met the tolerance
+   * @param energy the energy F, for each example on average
+   * @param nodes the value nodes
+   */
   public InferenceReport(int steps, boolean converged, double energy, List<Node> nodes) {
     this(steps, converged, energy, nodes, 1, 1, 0);
   }
 
-  /** Copies the list. */
+  /**
+   * Keeps a copy of the list.
+   *
+   * @param steps the steps taken
+   * @param converged whether every node met the tolerance
+   * @param energy the energy F, for each example on average
+   * @param nodes the value nodes
+   * @param rate the rate of the last step
+   * @param outputVariance the Σ₀ in use
+   * @param halvings how often the rate was halved
+   */
   public InferenceReport {
     nodes = List.copyOf(nodes);
   }

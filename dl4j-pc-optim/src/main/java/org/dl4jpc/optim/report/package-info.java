@@ -5,6 +5,8 @@
  * org.dl4jpc.optim.report.InferenceListener} gets one after every step. {@link
  * org.dl4jpc.optim.report.LayerAgreement} compares a gradient with backprop's, and {@link
  * org.dl4jpc.optim.report.InferenceException} says where inference failed.
+ *
+ * @serial exclude
  */
 @NullMarked
 package org.dl4jpc.optim.report;

@@ -5,7 +5,11 @@ import org.deeplearning4j.arbiter.util.LeafUtils;
 import org.deeplearning4j.nn.conf.layers.FeedForwardLayer;
 import org.jspecify.annotations.Nullable;
 
-/** The common type of the layer spaces in this package. It cannot be extended from outside. */
+/**
+ * The common type of the layer spaces in this package. It cannot be extended from outside.
+ *
+ * @param <L> the type of the layer
+ */
 public abstract class CustomLayerSpace<L extends FeedForwardLayer>
     extends FeedForwardLayerSpace<L> {
   CustomLayerSpace() {}

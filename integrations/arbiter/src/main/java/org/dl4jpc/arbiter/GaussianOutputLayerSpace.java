@@ -4,7 +4,16 @@ import org.deeplearning4j.arbiter.optimize.api.ParameterSpace;
 import org.dl4jpc.layers.GaussianOutputLayer;
 import org.dl4jpc.layers.Precision;
 
-/** Searches the settings of a {@link GaussianOutputLayer}. */
+/**
+ * Searches the settings of a {@link GaussianOutputLayer}.
+ *
+ * <pre>{@code
+ * new GaussianOutputLayerSpace.Builder()
+ *     .nOut(10)
+ *     .precision(new DiscreteParameterSpace<>(Precision.fixed(1), Precision.perUnit()))
+ *     .build()
+ * }</pre>
+ */
 public final class GaussianOutputLayerSpace extends PrecisionLayerSpace<GaussianOutputLayer> {
 
   private GaussianOutputLayerSpace() {}
@@ -24,7 +33,12 @@ public final class GaussianOutputLayerSpace extends PrecisionLayerSpace<Gaussian
   @SuppressWarnings("unchecked") // Arbiter declares build() with a type parameter.
   public static final class Builder extends PrecisionLayerSpace.Builder<Builder> {
 
-    /** Searches {@link GaussianOutputLayer.Builder#precision}. */
+    /**
+     * Searches {@link GaussianOutputLayer.Builder#precision}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder precision(ParameterSpace<Precision> space) {
       precision = space;
       return this;

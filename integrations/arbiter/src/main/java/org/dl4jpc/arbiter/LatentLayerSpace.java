@@ -8,7 +8,16 @@ import org.dl4jpc.layers.Prior;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.jackson.annotation.JsonProperty;
 
-/** Searches the settings of a {@link LatentLayer}. */
+/**
+ * Searches the settings of a {@link LatentLayer}.
+ *
+ * <pre>{@code
+ * new LatentLayerSpace.Builder()
+ *     .nOut(16)
+ *     .prior(new DiscreteParameterSpace<>(Prior.gaussian(1), Prior.sparse(0.1)))
+ *     .build()
+ * }</pre>
+ */
 public final class LatentLayerSpace extends CustomLayerSpace<LatentLayer> {
   @JsonProperty private @Nullable ParameterSpace<Prior> prior;
 
@@ -32,7 +41,12 @@ public final class LatentLayerSpace extends CustomLayerSpace<LatentLayer> {
   public static final class Builder extends FeedForwardLayerSpace.Builder<Builder> {
     private @Nullable ParameterSpace<Prior> prior;
 
-    /** Searches {@link LatentLayer.Builder#prior}. */
+    /**
+     * Searches {@link LatentLayer.Builder#prior}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder prior(ParameterSpace<Prior> space) {
       prior = space;
       return this;

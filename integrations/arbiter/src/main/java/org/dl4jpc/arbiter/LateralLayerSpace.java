@@ -7,7 +7,13 @@ import org.dl4jpc.layers.LateralLayer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.jackson.annotation.JsonProperty;
 
-/** Searches the settings of a {@link LateralLayer}. */
+/**
+ * Searches the settings of a {@link LateralLayer}.
+ *
+ * <pre>{@code
+ * new LateralLayerSpace.Builder().penalty(new ContinuousParameterSpace(0.01, 1)).build()
+ * }</pre>
+ */
 public final class LateralLayerSpace extends CustomLayerSpace<LateralLayer> {
   @JsonProperty private @Nullable ParameterSpace<Double> penalty;
 
@@ -31,7 +37,12 @@ public final class LateralLayerSpace extends CustomLayerSpace<LateralLayer> {
   public static final class Builder extends FeedForwardLayerSpace.Builder<Builder> {
     private @Nullable ParameterSpace<Double> penalty;
 
-    /** Searches {@link LateralLayer.Builder#penalty}. */
+    /**
+     * Searches {@link LateralLayer.Builder#penalty}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder penalty(ParameterSpace<Double> space) {
       penalty = space;
       return this;

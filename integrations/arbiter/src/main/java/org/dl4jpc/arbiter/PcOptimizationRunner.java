@@ -17,21 +17,45 @@ import org.deeplearning4j.earlystopping.saver.InMemoryModelSaver;
 /**
  * Arbiter's local runner, for a space from {@link PcSpace#over}. Unlike the stock one, it ends when
  * a grid is used up, runs no more candidates than the limit, and throws if no candidate succeeds.
+ *
+ * <pre>{@code
+ * IOptimizationRunner runner = new PcOptimizationRunner(configuration);
+ * runner.execute();
+ * ResultReference best = runner.getResults().get(runner.bestScoreCandidateIndex());
+ * }</pre>
  */
 public final class PcOptimizationRunner extends LocalOptimizationRunner {
   private final BoundedGenerator generator;
 
-  /** Runs one candidate at a time. */
+  /**
+   * Runs one candidate at a time.
+   *
+   * @param search Arbiter's configuration, whose generator draws from a space of {@link
+   *     PcSpace#over}
+   */
   public PcOptimizationRunner(OptimizationConfiguration search) {
     this(1, search);
   }
 
-  /** Runs up to so many candidates at once. */
+  /**
+   * Runs up to so many candidates at once.
+   *
+   * @param concurrent 1 or more
+   * @param search Arbiter's configuration, whose generator draws from a space of {@link
+   *     PcSpace#over}
+   */
   public PcOptimizationRunner(int concurrent, OptimizationConfiguration search) {
     this(concurrent, search, new PcTaskCreator());
   }
 
-  /** The same, with a task creator that has an evaluator or a listener. */
+  /**
+   * The same, with a task creator that has an evaluator or a listener.
+   *
+   * @param concurrent 1 or more
+   * @param search Arbiter's configuration, whose generator draws from a space of {@link
+   *     PcSpace#over}
+   * @param tasks makes each candidate's task
+   */
   public PcOptimizationRunner(
       int concurrent, OptimizationConfiguration search, PcTaskCreator tasks) {
     super(concurrent, bounded(search, concurrent), tasks);

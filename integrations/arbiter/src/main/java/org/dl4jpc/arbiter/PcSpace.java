@@ -35,6 +35,15 @@ import org.nd4j.shade.jackson.annotation.JsonProperty;
  * The optimizer's settings as a space to search. A setting that is not given keeps its rule's
  * default, and a sampled one that the candidate's rule or solver does not use is left out of that
  * candidate. So is a sample that is null.
+ *
+ * <pre>{@code
+ * PcSpace settings =
+ *     PcSpace.builder()
+ *         .rule(new DiscreteParameterSpace<>(Rule.STRICT, Rule.ERROR_BASED))
+ *         .steps(new IntegerParameterSpace(5, 20))
+ *         .build();
+ * CandidateGenerator candidates = new RandomSearchGenerator(settings.over(modelSpace));
+ * }</pre>
  */
 public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>> {
   /** The order of the leaves decides which candidates a seed gives, so it must never change. */
@@ -57,19 +66,32 @@ public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>>
 
   private PcSpace() {}
 
-  /** The same settings for every candidate. */
+  /**
+   * The same settings for every candidate.
+   *
+   * @param optimizer the settings
+   * @return a space of one point
+   */
   public static PcSpace fixed(PcOptimizer optimizer) {
     PcSpace space = new PcSpace();
     space.start = optimizer.toJson();
     return space;
   }
 
-  /** Starts with nothing to search. */
+  /**
+   * Starts with nothing to search.
+   *
+   * @return a new builder
+   */
   public static Builder builder() {
     return new Builder();
   }
 
-  /** The settings that a candidate trains with; empty for backprop. */
+  /**
+   * {@return the settings that a candidate trains with; empty for backprop}
+   *
+   * @param candidate a candidate of a search over {@link #over}
+   */
   public static Optional<PcOptimizer> optimizerOf(Candidate<?> candidate) {
     return candidate.getValue() instanceof PcCandidate value
         ? value.trainer().optimizer()
@@ -77,8 +99,8 @@ public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>>
   }
 
   /**
-   * The values that a candidate of any search has, by the settings' names. Those that it does not
-   * use are left out.
+   * {@return the values that a candidate of any search has, by the settings' names} Those that it
+   * does not use are left out.
    *
    * @param space the generator's space, with PC settings or without
    * @param point the candidate's flat parameters
@@ -90,12 +112,20 @@ public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>>
   /**
    * A space of the model's own hyperparameters together with these, for any of Arbiter's
    * generators.
+   *
+   * @param model the space of the network's own hyperparameters
+   * @return the space to give to a candidate generator
    */
   public MultiLayerSpace over(MultiLayerSpace model) {
     return new PcMultiLayerSpace(model, this);
   }
 
-  /** As {@link #over(MultiLayerSpace)}, for graphs. */
+  /**
+   * As {@link #over(MultiLayerSpace)}, for graphs.
+   *
+   * @param model the space of the network's own hyperparameters
+   * @return the space to give to a candidate generator
+   */
   public ComputationGraphSpace over(ComputationGraphSpace model) {
     return new PcGraphSpace(model, this);
   }
@@ -200,51 +230,91 @@ public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>>
 
     private Builder() {}
 
-    /** Where this is true, the candidate trains by stock backprop. */
+    /**
+     * Where this is true, the candidate trains by stock backprop.
+     *
+     * @param space whether to use backprop; never, unless set
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder backprop(ParameterSpace<Boolean> space) {
       draft.backprop = space;
       return this;
     }
 
-    /** Searches the rule. */
+    /**
+     * Searches the rule.
+     *
+     * @param space the values to try, in the range that {@link PcOptimizer.Builder} states
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder rule(ParameterSpace<Rule> space) {
       draft.rule = space;
       return this;
     }
 
-    /** Searches the inference rate. */
+    /**
+     * Searches the inference rate.
+     *
+     * @param space the values to try, in the range that {@link PcOptimizer.Builder} states
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder inferenceRate(ParameterSpace<Double> space) {
       return set(Setting.INFERENCE_RATE, space);
     }
 
-    /** Searches the number of steps. */
+    /**
+     * Searches the number of steps.
+     *
+     * @param space the values to try, in the range that {@link PcOptimizer.Builder} states
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder steps(ParameterSpace<Integer> space) {
       return set(Setting.STEPS, space);
     }
 
-    /** Searches the tolerance. */
+    /**
+     * Searches the tolerance.
+     *
+     * @param space the values to try, in the range that {@link PcOptimizer.Builder} states
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder tolerance(ParameterSpace<Double> space) {
       return set(Setting.TOLERANCE, space);
     }
 
-    /** Searches the solver. */
+    /**
+     * Searches the solver.
+     *
+     * @param space the values to try, in the range that {@link PcOptimizer.Builder} states
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder solver(ParameterSpace<Solver> space) {
       return set(Setting.SOLVER, space);
     }
 
-    /** Searches the momentum, where the solver is {@link Solver#MOMENTUM}. */
+    /**
+     * Searches the momentum, where the solver is {@link Solver#MOMENTUM}.
+     *
+     * @param space the values to try, in the range that {@link PcOptimizer.Builder} states
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder momentum(ParameterSpace<Double> space) {
       return set(Setting.MOMENTUM, space);
     }
 
-    /** Searches the output variance. */
+    /**
+     * Searches the output variance.
+     *
+     * @param space the values to try, in the range that {@link PcOptimizer.Builder} states
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder outputVariance(ParameterSpace<Double> space) {
       return set(Setting.OUTPUT_VARIANCE, space);
@@ -252,44 +322,78 @@ public final class PcSpace extends AbstractParameterSpace<Optional<PcOptimizer>>
 
     /**
      * Searches the share of the automatic output variance. It replaces a fixed one where it can.
+     *
+     * @param space the values to try, in the range that {@link PcOptimizer.Builder} states
+     * @return this builder
      */
     @CanIgnoreReturnValue
     public Builder automaticOutputVariance(ParameterSpace<Double> space) {
       return set(Setting.AUTOMATIC_OUTPUT_VARIANCE, space);
     }
 
-    /** Searches whether value nodes go by blocks. */
+    /**
+     * Searches whether value nodes go by blocks.
+     *
+     * @param space the values to try, in the range that {@link PcOptimizer.Builder} states
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder blockNodes(ParameterSpace<Boolean> space) {
       return set(Setting.BLOCK_NODES, space);
     }
 
-    /** Searches whether recurrent layers have a value node at each time. */
+    /**
+     * Searches whether recurrent layers have a value node at each time.
+     *
+     * @param space the values to try, in the range that {@link PcOptimizer.Builder} states
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder timeNodes(ParameterSpace<Boolean> space) {
       return set(Setting.TIME_NODES, space);
     }
 
-    /** Searches the sign and the strength of the nudge. */
+    /**
+     * Searches the sign and the strength of the nudge.
+     *
+     * @param sign the signs to try
+     * @param strength the strengths to try, above 0 and at most 1
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder nudging(ParameterSpace<Nudging> sign, ParameterSpace<Double> strength) {
       return set(Setting.NUDGING, sign).set(Setting.NUDGING_STRENGTH, strength);
     }
 
-    /** Searches whether to take the path shortcut, which needs steps. */
+    /**
+     * Searches whether to take the path shortcut, which needs steps.
+     *
+     * @param space the values to try, in the range that {@link PcOptimizer.Builder} states
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder pathShortcut(ParameterSpace<Boolean> space) {
       return set(Setting.PATH_SHORTCUT, space);
     }
 
-    /** Searches any setting, over values of its {@link Setting#type type}. Null leaves it out. */
+    /**
+     * Searches any setting, over values of its {@link Setting#type type}. Null leaves it out.
+     *
+     * @param setting which setting
+     * @param space the values to try, in the range that {@link PcOptimizer.Builder} states
+     * @return this builder
+     */
     @CanIgnoreReturnValue
     public Builder set(Setting setting, @Nullable ParameterSpace<?> space) {
       draft.settings.compute(setting, (key, earlier) -> space);
       return this;
     }
 
-    /** Makes the space. */
+    /**
+     * Makes the space.
+     *
+     * @return the space
+     */
     public PcSpace build() {
       PcSpace space = new PcSpace();
       space.backprop = draft.backprop;

@@ -23,6 +23,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Arbiter's own tasks, with each candidate's network wrapped before it trains. {@link
  * PcOptimizationRunner} uses it, and so does a stock runner that is given no task creator.
+ *
+ * <pre>{@code
+ * new LocalOptimizationRunner(configuration, new PcTaskCreator(null, taskListener)).execute();
+ * }</pre>
  */
 @SuppressWarnings({"rawtypes", "deprecation"}) // Arbiter's signatures.
 public final class PcTaskCreator implements TaskCreator {
@@ -34,7 +38,12 @@ public final class PcTaskCreator implements TaskCreator {
     this(null, null);
   }
 
-  /** Takes what the stock task creators take. The listener sees the wrapped network. */
+  /**
+   * Takes what the stock task creators take. The listener sees the wrapped network.
+   *
+   * @param evaluator evaluates each trained model, or null
+   * @param listener hears of each network before and after its training, or null
+   */
   public PcTaskCreator(@Nullable ModelEvaluator evaluator, @Nullable TaskListener listener) {
     this.evaluator = evaluator;
     this.listener = listener;

@@ -7,7 +7,15 @@ import org.dl4jpc.layers.PredNetLayer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.jackson.annotation.JsonProperty;
 
-/** Searches the settings of a {@link PredNetLayer}. */
+/**
+ * Searches the settings of a {@link PredNetLayer}.
+ *
+ * <pre>{@code
+ * new PredNetLayerSpace.Builder(16, 16, 1)
+ *     .levels(new DiscreteParameterSpace<>(new int[] {4, 8}, new int[] {4, 8, 16}))
+ *     .build()
+ * }</pre>
+ */
 public final class PredNetLayerSpace extends CustomLayerSpace<PredNetLayer> {
   @JsonProperty private int height;
   @JsonProperty private int width;
@@ -40,14 +48,25 @@ public final class PredNetLayerSpace extends CustomLayerSpace<PredNetLayer> {
     private final int channels;
     private @Nullable ParameterSpace<int[]> levels;
 
-    /** Starts with the size of a frame. */
+    /**
+     * Starts with the size of a frame.
+     *
+     * @param height in pixels
+     * @param width in pixels
+     * @param channels 1 for grey frames, and 3 for colour
+     */
     public Builder(int height, int width, int channels) {
       this.height = height;
       this.width = width;
       this.channels = channels;
     }
 
-    /** Searches {@link PredNetLayer.Builder#levels}. */
+    /**
+     * Searches {@link PredNetLayer.Builder#levels}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder levels(ParameterSpace<int[]> space) {
       levels = space;
       return this;

@@ -7,7 +7,13 @@ import org.dl4jpc.layers.RelaxedDenseLayer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.jackson.annotation.JsonProperty;
 
-/** Searches the settings of a {@link RelaxedDenseLayer}. */
+/**
+ * Searches the settings of a {@link RelaxedDenseLayer}.
+ *
+ * <pre>{@code
+ * new RelaxedDenseLayerSpace.Builder().nOut(128).feedbackWeights(new BooleanSpace()).build()
+ * }</pre>
+ */
 public final class RelaxedDenseLayerSpace extends CustomLayerSpace<RelaxedDenseLayer> {
   @JsonProperty private @Nullable ParameterSpace<Boolean> feedbackWeights;
   @JsonProperty private @Nullable ParameterSpace<Boolean> feedbackDerivative;
@@ -39,19 +45,34 @@ public final class RelaxedDenseLayerSpace extends CustomLayerSpace<RelaxedDenseL
     private @Nullable ParameterSpace<Boolean> feedbackDerivative;
     private @Nullable ParameterSpace<Boolean> errorConnections;
 
-    /** Searches {@link RelaxedDenseLayer.Builder#feedbackWeights}. */
+    /**
+     * Searches {@link RelaxedDenseLayer.Builder#feedbackWeights}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder feedbackWeights(ParameterSpace<Boolean> space) {
       feedbackWeights = space;
       return this;
     }
 
-    /** Searches {@link RelaxedDenseLayer.Builder#feedbackDerivative}. */
+    /**
+     * Searches {@link RelaxedDenseLayer.Builder#feedbackDerivative}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder feedbackDerivative(ParameterSpace<Boolean> space) {
       feedbackDerivative = space;
       return this;
     }
 
-    /** Searches {@link RelaxedDenseLayer.Builder#errorConnections}. */
+    /**
+     * Searches {@link RelaxedDenseLayer.Builder#errorConnections}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder errorConnections(ParameterSpace<Boolean> space) {
       errorConnections = space;
       return this;

@@ -8,7 +8,13 @@ import org.dl4jpc.layers.Wiring;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.jackson.annotation.JsonProperty;
 
-/** Searches the settings of a {@link SelfPredictionLayer}. */
+/**
+ * Searches the settings of a {@link SelfPredictionLayer}.
+ *
+ * <pre>{@code
+ * new SelfPredictionLayerSpace.Builder().hasBias(new BooleanSpace()).build()
+ * }</pre>
+ */
 public final class SelfPredictionLayerSpace extends PrecisionLayerSpace<SelfPredictionLayer> {
   @JsonProperty private @Nullable ParameterSpace<Wiring> wiring;
   @JsonProperty private @Nullable ParameterSpace<Boolean> hasBias;
@@ -36,19 +42,34 @@ public final class SelfPredictionLayerSpace extends PrecisionLayerSpace<SelfPred
     private @Nullable ParameterSpace<Wiring> wiring;
     private @Nullable ParameterSpace<Boolean> hasBias;
 
-    /** Searches {@link SelfPredictionLayer.Builder#wiring}. */
+    /**
+     * Searches {@link SelfPredictionLayer.Builder#wiring}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder wiring(ParameterSpace<Wiring> space) {
       wiring = space;
       return this;
     }
 
-    /** Searches {@link SelfPredictionLayer.Builder#precision}. */
+    /**
+     * Searches {@link SelfPredictionLayer.Builder#precision}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder precision(ParameterSpace<Precision> space) {
       precision = space;
       return this;
     }
 
-    /** Searches {@link SelfPredictionLayer.Builder#hasBias}. */
+    /**
+     * Searches {@link SelfPredictionLayer.Builder#hasBias}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder hasBias(ParameterSpace<Boolean> space) {
       hasBias = space;
       return this;

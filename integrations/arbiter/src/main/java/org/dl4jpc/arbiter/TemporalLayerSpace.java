@@ -7,7 +7,16 @@ import org.dl4jpc.layers.TemporalLayer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.shade.jackson.annotation.JsonProperty;
 
-/** Searches the settings of a {@link TemporalLayer}. */
+/**
+ * Searches the settings of a {@link TemporalLayer}.
+ *
+ * <pre>{@code
+ * new TemporalLayerSpace.Builder()
+ *     .nOut(2)
+ *     .stateVariance(new ContinuousParameterSpace(0.01, 1))
+ *     .build()
+ * }</pre>
+ */
 public final class TemporalLayerSpace extends CustomLayerSpace<TemporalLayer> {
   @JsonProperty private @Nullable ParameterSpace<Integer> controls;
   @JsonProperty private @Nullable ParameterSpace<Double> stateVariance;
@@ -47,31 +56,56 @@ public final class TemporalLayerSpace extends CustomLayerSpace<TemporalLayer> {
     private @Nullable ParameterSpace<Boolean> propagatePrecision;
     private @Nullable ParameterSpace<Boolean> learnObservation;
 
-    /** Searches {@link TemporalLayer.Builder#controls}. */
+    /**
+     * Searches {@link TemporalLayer.Builder#controls}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder controls(ParameterSpace<Integer> space) {
       controls = space;
       return this;
     }
 
-    /** Searches {@link TemporalLayer.Builder#stateVariance}. */
+    /**
+     * Searches {@link TemporalLayer.Builder#stateVariance}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder stateVariance(ParameterSpace<Double> space) {
       stateVariance = space;
       return this;
     }
 
-    /** Searches {@link TemporalLayer.Builder#observationVariance}. */
+    /**
+     * Searches {@link TemporalLayer.Builder#observationVariance}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder observationVariance(ParameterSpace<Double> space) {
       observationVariance = space;
       return this;
     }
 
-    /** Searches {@link TemporalLayer.Builder#propagatePrecision}. */
+    /**
+     * Searches {@link TemporalLayer.Builder#propagatePrecision}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder propagatePrecision(ParameterSpace<Boolean> space) {
       propagatePrecision = space;
       return this;
     }
 
-    /** Searches {@link TemporalLayer.Builder#learnObservation}. */
+    /**
+     * Searches {@link TemporalLayer.Builder#learnObservation}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder learnObservation(ParameterSpace<Boolean> space) {
       learnObservation = space;
       return this;

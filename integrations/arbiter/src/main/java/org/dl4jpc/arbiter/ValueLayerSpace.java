@@ -4,7 +4,15 @@ import org.deeplearning4j.arbiter.optimize.api.ParameterSpace;
 import org.dl4jpc.layers.Precision;
 import org.dl4jpc.layers.ValueLayer;
 
-/** Searches the settings of a {@link ValueLayer}. */
+/**
+ * Searches the settings of a {@link ValueLayer}.
+ *
+ * <pre>{@code
+ * new ValueLayerSpace.Builder()
+ *     .precision(new DiscreteParameterSpace<>(Precision.fixed(1), Precision.fixed(4)))
+ *     .build()
+ * }</pre>
+ */
 public final class ValueLayerSpace extends PrecisionLayerSpace<ValueLayer> {
 
   private ValueLayerSpace() {}
@@ -24,7 +32,12 @@ public final class ValueLayerSpace extends PrecisionLayerSpace<ValueLayer> {
   @SuppressWarnings("unchecked") // Arbiter declares build() with a type parameter.
   public static final class Builder extends PrecisionLayerSpace.Builder<Builder> {
 
-    /** Searches {@link ValueLayer.Builder#precision}. */
+    /**
+     * Searches {@link ValueLayer.Builder#precision}.
+     *
+     * @param space the values to try
+     * @return this builder
+     */
     public Builder precision(ParameterSpace<Precision> space) {
       precision = space;
       return this;

@@ -12,6 +12,11 @@ import org.dl4jpc.optim.internal.dl4j.query.Replicas;
 
 /**
  * Makes DL4J's {@link ParallelWrapper}, which rebuilds its replicas as stock networks, train by PC.
+ *
+ * <pre>{@code
+ * ParallelWrapper wrapper = new ParallelWrapper.Builder<>(net).workers(2).build();
+ * PcParallelWrapper.adapt(wrapper).fit(iterator);
+ * }</pre>
  */
 public final class PcParallelWrapper {
   private PcParallelWrapper() {}

@@ -35,6 +35,7 @@ public final class SweepReport extends BaseStatusListener {
   /**
    * Makes the file's folder if need be. Earlier files are replaced.
    *
+   * @param file the HTML file
    * @throws java.io.UncheckedIOException if the file cannot be written
    */
   public SweepReport(Path file) {
@@ -45,14 +46,24 @@ public final class SweepReport extends BaseStatusListener {
             String.valueOf(file.getFileName()).replaceFirst("(?i)\\.html?$", "") + ".csv");
   }
 
-  /** Names the score; by the search's score function unless set. */
+  /**
+   * Names the score; by the search's score function unless set.
+   *
+   * @param name the heading of the score's column, such as "Accuracy"
+   * @return this report
+   */
   @CanIgnoreReturnValue
   public synchronized SweepReport scoreName(String name) {
     scoreName = name;
     return this;
   }
 
-  /** Writes both files now, for a search that has ended or is under way. */
+  /**
+   * Writes both files now, for a search that has ended or is under way.
+   *
+   * @param search the runner of the search
+   * @throws IOException if a file cannot be written
+   */
   public synchronized void write(IOptimizationRunner search) throws IOException {
     ParameterSpace<?> space = search.getConfiguration().getCandidateGenerator().getParameterSpace();
     ScoreFunction score = search.getConfiguration().getScoreFunction();

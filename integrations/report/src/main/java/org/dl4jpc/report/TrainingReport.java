@@ -79,6 +79,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
   /**
    * Makes the file's folder if need be. An earlier file is replaced.
    *
+   * @param file the HTML file
    * @throws java.io.UncheckedIOException if the file cannot be written
    */
   public TrainingReport(Path file) {
@@ -92,6 +93,10 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
   /**
    * Probes every so many iterations. A probe costs a step by PC and one by stock backprop. Unless
    * set, they come as often as 1% of the time allows.
+   *
+   * @param count in iterations; 1 or more
+   * @return this report
+   * @throws IllegalArgumentException if the count is below 1
    */
   @CanIgnoreReturnValue
   public synchronized TrainingReport probeEvery(int count) {
@@ -102,20 +107,38 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
     return this;
   }
 
-  /** Adds a line to the facts at the top of the page, such as the data's name. */
+  /**
+   * Adds a line to the facts at the top of the page, such as the data's name.
+   *
+   * @param label what the fact is about
+   * @param text the fact, which is shown as plain text
+   * @return this report
+   */
   @CanIgnoreReturnValue
   public synchronized TrainingReport note(String label, String text) {
     log.fact(label, text);
     return this;
   }
 
-  /** Adds a point to a chart of your own, such as that of the test accuracy. */
+  /**
+   * Adds a point to a chart of your own, such as that of the test accuracy.
+   *
+   * @param chart the chart's title; a new title makes a new chart
+   * @param line the name of the line in that chart
+   * @param epoch the point's place on the horizontal axis
+   * @param value its height
+   */
   public synchronized void plot(String chart, String line, int epoch, double value) {
     log.figure(chart, line, epoch, value);
     writeSoon();
   }
 
-  /** A listener for another network, wrapped or not, whose loss is drawn beside this one's. */
+  /**
+   * {@return a listener for another network, wrapped or not, whose loss is drawn beside this one's}
+   *
+   * @param name what the chart calls the other network
+   * @throws IllegalArgumentException if the name is that of the report's own line
+   */
   public TrainingListener twin(String name) {
     if (name.equals(TrainingLog.OWN_LINE)) {
       throw new IllegalArgumentException(
@@ -204,7 +227,12 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
     }
   }
 
-  /** Writes a CSV file with the latest probe's figures for each layer that learns. */
+  /**
+   * Writes a CSV file with the latest probe's figures for each layer that learns.
+   *
+   * @param csv the file to write
+   * @throws IOException if the file cannot be written
+   */
   public synchronized void writeLayers(Path csv) throws IOException {
     log.learners().writeCsv(csv);
   }

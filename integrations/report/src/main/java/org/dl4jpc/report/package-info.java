@@ -1,4 +1,8 @@
-/** Self-contained pages about a training run and an Arbiter search. */
+/**
+ * Self-contained pages about a training run and an Arbiter search.
+ *
+ * @serial exclude
+ */
 @NullMarked
 package org.dl4jpc.report;
 

@@ -16,9 +16,18 @@ import org.dl4jpc.optim.internal.dl4j.query.Replicas;
 /**
  * DL4J's parameter averaging, whose workers train with the settings of the driver's wrapped
  * network. The stock master would rebuild them as stock networks, and so train by backprop.
+ *
+ * <pre>{@code
+ * PcTrainingMaster master = new PcTrainingMaster(new ParameterAveragingTrainingMaster.Builder(32));
+ * new SparkDl4jMultiLayer(spark, net, master).fit(minibatches);
+ * }</pre>
  */
 public final class PcTrainingMaster extends ParameterAveragingTrainingMaster {
-  /** Takes the stock builder's settings, but always keeps the updater's state between rounds. */
+  /**
+   * Takes the stock builder's settings, but always keeps the updater's state between rounds.
+   *
+   * @param settings the stock builder, with its batch size and averaging frequency
+   */
   public PcTrainingMaster(ParameterAveragingTrainingMaster.Builder settings) {
     super(settings);
     saveUpdater = true;
