@@ -25,6 +25,13 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>17</maven.compiler.release>
     <dl4j.version>1.0.0-M2.1</dl4j.version>
+    <arbiter.version>1.0.0-beta7</arbiter.version>
+    <ejml.version>0.44.0</ejml.version>
+    <!-- The versions that DL4J itself brings. -->
+    <commons-io.version>2.7</commons-io.version>
+    <commons-lang.version>3.11</commons-lang.version>
+    <commons-math.version>3.5</commons-math.version>
+    <javacpp.version>1.5.7</javacpp.version>
     <slf4j.version>2.0.7</slf4j.version>
     <bytebuddy.version>1.18.3</bytebuddy.version>
     <errorprone.version>2.42.0</errorprone.version>
@@ -33,6 +40,8 @@
     <backend>nd4j-native</backend>
     <cuda.platform>linux-x86_64</cuda.platform>
     <javadoc.checks>all</javadoc.checks>
+    <!-- A program sets this to "package", to get its libraries beside its jar. -->
+    <copy-libraries.phase>none</copy-libraries.phase>
     <test.excludedGroups>slow,browser</test.excludedGroups>
     <test.compilerFlag>-XX:TieredStopAtLevel=1</test.compilerFlag>
     <test.jvmFlags/>
@@ -76,10 +85,138 @@
         <!-- One platform's is 1.8 GB, and cuda-platform-redist would bring four. -->
         <classifier>${cuda.platform}-redist</classifier>
       </dependency>
+      <dependency>
+        <groupId>org.nd4j</groupId>
+        <artifactId>nd4j-api</artifactId>
+        <version>${dl4j.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.nd4j</groupId>
+        <artifactId>nd4j-common</artifactId>
+        <version>${dl4j.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.nd4j</groupId>
+        <artifactId>nd4j-native-api</artifactId>
+        <version>${dl4j.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.nd4j</groupId>
+        <artifactId>guava</artifactId>
+        <version>${dl4j.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.nd4j</groupId>
+        <artifactId>jackson</artifactId>
+        <version>${dl4j.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.deeplearning4j</groupId>
+        <artifactId>deeplearning4j-nn</artifactId>
+        <version>${dl4j.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.deeplearning4j</groupId>
+        <artifactId>deeplearning4j-utility-iterators</artifactId>
+        <version>${dl4j.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.deeplearning4j</groupId>
+        <artifactId>deeplearning4j-datasets</artifactId>
+        <version>${dl4j.version}</version>
+        <exclusions>
+          <exclusion>
+            <groupId>org.datavec</groupId>
+            <artifactId>datavec-data-image</artifactId>
+          </exclusion>
+        </exclusions>
+      </dependency>
+      <dependency>
+        <groupId>org.deeplearning4j</groupId>
+        <artifactId>deeplearning4j-modelimport</artifactId>
+        <version>${dl4j.version}</version>
+        <exclusions>
+          <exclusion>
+            <groupId>org.bytedeco</groupId>
+            <artifactId>hdf5-platform</artifactId>
+          </exclusion>
+        </exclusions>
+      </dependency>
+      <!-- Training on one machine needs no parameter server. -->
+      <dependency>
+        <groupId>org.deeplearning4j</groupId>
+        <artifactId>deeplearning4j-parallel-wrapper</artifactId>
+        <version>${dl4j.version}</version>
+        <exclusions>
+          <exclusion>
+            <groupId>org.nd4j</groupId>
+            <artifactId>nd4j-parameter-server</artifactId>
+          </exclusion>
+          <exclusion>
+            <groupId>org.nd4j</groupId>
+            <artifactId>nd4j-parameter-server-client</artifactId>
+          </exclusion>
+        </exclusions>
+      </dependency>
+      <!-- Arbiter's last release runs on today's DL4J once its own older copy is left out. -->
+      <dependency>
+        <groupId>org.deeplearning4j</groupId>
+        <artifactId>arbiter-deeplearning4j</artifactId>
+        <version>${arbiter.version}</version>
+        <exclusions>
+          <exclusion>
+            <groupId>org.deeplearning4j</groupId>
+            <artifactId>deeplearning4j-core</artifactId>
+          </exclusion>
+          <exclusion>
+            <groupId>org.nd4j</groupId>
+            <artifactId>*</artifactId>
+          </exclusion>
+        </exclusions>
+      </dependency>
+      <dependency>
+        <groupId>org.deeplearning4j</groupId>
+        <artifactId>arbiter-core</artifactId>
+        <version>${arbiter.version}</version>
+        <exclusions>
+          <exclusion>
+            <groupId>org.nd4j</groupId>
+            <artifactId>*</artifactId>
+          </exclusion>
+        </exclusions>
+      </dependency>
+      <dependency>
+        <groupId>org.ejml</groupId>
+        <artifactId>ejml-core</artifactId>
+        <version>${ejml.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.ejml</groupId>
+        <artifactId>ejml-ddense</artifactId>
+        <version>${ejml.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.ejml</groupId>
+        <artifactId>ejml-simple</artifactId>
+        <version>${ejml.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.dl4jpc</groupId>
+        <artifactId>dl4j-pc-layers</artifactId>
+        <version>${project.version}</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
   <dependencies>
+    <dependency>
+      <groupId>org.deeplearning4j</groupId>
+      <artifactId>deeplearning4j-nn</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.nd4j</groupId>
+      <artifactId>nd4j-api</artifactId>
+    </dependency>
     <dependency>
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
@@ -124,21 +261,6 @@
         <plugin>
           <artifactId>maven-dependency-plugin</artifactId>
           <version>3.8.1</version>
-          <executions>
-            <!-- A module that declares this plugin gets its libraries beside its jar. -->
-            <execution>
-              <phase>package</phase>
-              <goals>
-                <goal>copy-dependencies</goal>
-              </goals>
-              <configuration>
-                <includeScope>runtime</includeScope>
-                <outputDirectory>${project.build.directory}/lib</outputDirectory>
-                <overWriteReleases>false</overWriteReleases>
-                <overWriteIfNewer>true</overWriteIfNewer>
-              </configuration>
-            </execution>
-          </executions>
         </plugin>
         <plugin>
           <groupId>org.codehaus.mojo</groupId>
@@ -170,6 +292,51 @@
                   <message>dl4j-pc is pure Java: exclude the Kotlin artifact.</message>
                 </bannedDependencies>
               </rules>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>declare-what-is-used</id>
+            <goals>
+              <goal>analyze-only</goal>
+            </goals>
+            <configuration>
+              <failOnWarning>true</failOnWarning>
+              <!-- Backends and loggers are found at run time. -->
+              <ignoreUnusedRuntime>true</ignoreUnusedRuntime>
+              <!-- The test scope would take them from the libraries that need them. -->
+              <ignoreAllNonTestScoped>true</ignoreAllNonTestScoped>
+              <ignoredUsedUndeclaredDependencies>
+                <ignored>org.junit.jupiter</ignored>
+                <ignored>net.jqwik</ignored>
+              </ignoredUsedUndeclaredDependencies>
+              <ignoredUnusedDeclaredDependencies>
+                <ignored>org.junit.jupiter:junit-jupiter</ignored>
+                <ignored>net.jqwik:jqwik</ignored>
+                <ignored>org.assertj</ignored>
+                <ignored>org.nd4j:${backend}</ignored>
+                <ignored>org.bytedeco:cuda</ignored>
+                <ignored>org.slf4j:slf4j-simple</ignored>
+                <!-- Arbiter, ParallelWrapper and DL4J's Spark module load its classes. -->
+                <ignored>org.deeplearning4j:deeplearning4j-core</ignored>
+              </ignoredUnusedDeclaredDependencies>
+            </configuration>
+          </execution>
+          <execution>
+            <id>copy-libraries</id>
+            <phase>${copy-libraries.phase}</phase>
+            <goals>
+              <goal>copy-dependencies</goal>
+            </goals>
+            <configuration>
+              <includeScope>runtime</includeScope>
+              <outputDirectory>${project.build.directory}/lib</outputDirectory>
+              <overWriteReleases>false</overWriteReleases>
+              <overWriteIfNewer>true</overWriteIfNewer>
             </configuration>
           </execution>
         </executions>

@@ -26,21 +26,22 @@
       <groupId>org.deeplearning4j</groupId>
       <artifactId>deeplearning4j-core</artifactId>
     </dependency>
-    <!-- Training on one machine needs no parameter server. -->
     <dependency>
       <groupId>org.deeplearning4j</groupId>
       <artifactId>deeplearning4j-parallel-wrapper</artifactId>
-      <version>${dl4j.version}</version>
-      <exclusions>
-        <exclusion>
-          <groupId>org.nd4j</groupId>
-          <artifactId>nd4j-parameter-server</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>org.nd4j</groupId>
-          <artifactId>nd4j-parameter-server-client</artifactId>
-        </exclusion>
-      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.nd4j</groupId>
+      <artifactId>guava</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.google.errorprone</groupId>
+      <artifactId>error_prone_annotations</artifactId>
+      <version>${errorprone.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.deeplearning4j</groupId>
+      <artifactId>deeplearning4j-utility-iterators</artifactId>
     </dependency>
   </dependencies>
 </project>

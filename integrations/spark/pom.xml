@@ -105,12 +105,44 @@
       <version>${scala.version}</version>
       <scope>provided</scope>
     </dependency>
+    <dependency>
+      <groupId>org.dl4jpc</groupId>
+      <artifactId>dl4j-pc-layers</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.deeplearning4j</groupId>
+      <artifactId>deeplearning4j-datasets</artifactId>
+    </dependency>
   </dependencies>
 
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>declare-what-is-used</id>
+            <configuration>
+              <ignoredUnusedDeclaredDependencies combine.children="append">
+                <!-- DL4J's Spark module needs them, and its own versions are left out. -->
+                <ignored>org.datavec:datavec-api</ignored>
+                <ignored>org.apache.spark:spark-mllib_2.12</ignored>
+                <ignored>org.scala-lang</ignored>
+              </ignoredUnusedDeclaredDependencies>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+
   <profiles>
-    <!-- Gathers in target/lib what spark-submit needs for the example, the backend included. -->
+    <!-- Gathers in target/lib what spark-submit needs for the example: the program and a backend too. -->
     <profile>
       <id>spark-example</id>
+      <properties>
+        <copy-libraries.phase>package</copy-libraries.phase>
+      </properties>
       <dependencies>
         <dependency>
           <groupId>org.nd4j</groupId>
@@ -122,7 +154,22 @@
       <build>
         <plugins>
           <plugin>
-            <artifactId>maven-dependency-plugin</artifactId>
+            <artifactId>maven-jar-plugin</artifactId>
+            <executions>
+              <execution>
+                <!-- SparkMnist is compiled with the tests, which keeps it out of the library. -->
+                <goals>
+                  <goal>test-jar</goal>
+                </goals>
+                <configuration>
+                  <classifier>example</classifier>
+                  <includes>
+                    <include>**/SparkMnist*.class</include>
+                  </includes>
+                  <outputDirectory>${project.build.directory}/lib</outputDirectory>
+                </configuration>
+              </execution>
+            </executions>
           </plugin>
         </plugins>
       </build>

@@ -43,14 +43,18 @@ public final class EnergySlopes {
   public EnergySlopes(Model wrapped, MultiDataSet data) {
     network = (PcNetwork) wrapped;
     this.data = data;
-    // It drives the circuit outside a trainer's minibatch, which would open the workspaces.
-    if (network instanceof MultiLayerNetwork chain) {
+    circuit = circuitWithoutWorkspaces(wrapped);
+    pass = Pass.ofTraining((int) data.getFeatures(0).size(0), false, true);
+  }
+
+  /** For driving a circuit by hand. Only a trainer's minibatch would open the workspaces. */
+  public static Circuit circuitWithoutWorkspaces(Model wrapped) {
+    if (wrapped instanceof MultiLayerNetwork chain) {
       chain.getLayerWiseConfigurations().setTrainingWorkspaceMode(WorkspaceMode.NONE);
     } else {
-      ((ComputationGraph) network).getConfiguration().setTrainingWorkspaceMode(WorkspaceMode.NONE);
+      ((ComputationGraph) wrapped).getConfiguration().setTrainingWorkspaceMode(WorkspaceMode.NONE);
     }
-    circuit = network.trainer().circuit();
-    pass = Pass.ofTraining((int) data.getFeatures(0).size(0), false, true);
+    return ((PcNetwork) wrapped).trainer().circuit();
   }
 
   /** Puts every node at its chosen value, and returns F. */

@@ -14,7 +14,6 @@ import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.layers.PredNetLayer;
 import org.dl4jpc.layers.internal.prednet.Tape.Node;
 import org.dl4jpc.layers.internal.runtime.SeriesRuntime;
-import org.dl4jpc.optim.internal.solver.Outcome;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -39,9 +38,9 @@ public final class PredNetRuntime extends SeriesRuntime<PredNetLayer> {
   }
 
   @Override
-  protected Outcome runFrom(Map<String, INDArray> state) {
+  protected SeriesResult runFrom(Map<String, INDArray> state) {
     Run run = run(state);
-    return new Outcome(
+    return new SeriesResult(
         series(run.predictions(), node -> node.value),
         Maps.transformValues(run.net().state(), node -> node.value));
   }

@@ -25,7 +25,7 @@ public abstract class SeriesRuntime<C extends FeedForwardLayer> extends ScoredRu
   private static final long serialVersionUID = 1L;
 
   /** What a range of a series gives, and the state after it, with a row for each example. */
-  public record Outcome(INDArray output, Map<String, INDArray> state) {}
+  public record SeriesResult(INDArray output, Map<String, INDArray> state) {}
 
   private transient @Nullable Map<String, INDArray> previousState;
   private transient @Nullable Map<String, INDArray> segmentState;
@@ -38,7 +38,7 @@ public abstract class SeriesRuntime<C extends FeedForwardLayer> extends ScoredRu
   }
 
   /** Runs over the input, from a state that is empty at the start of a series. */
-  protected abstract Outcome runFrom(Map<String, INDArray> state);
+  protected abstract SeriesResult runFrom(Map<String, INDArray> state);
 
   /** Ones at the times that have data, or null if all do. */
   protected final @Nullable INDArray presentTimes() {
@@ -94,7 +94,7 @@ public abstract class SeriesRuntime<C extends FeedForwardLayer> extends ScoredRu
 
   @Override
   public INDArray rnnTimeStep(INDArray series, LayerWorkspaceMgr workspaces) {
-    Outcome outcome = goOn(series, workspaces);
+    SeriesResult outcome = goOn(series, workspaces);
     previousState = detached(outcome.state());
     return outcome.output();
   }
@@ -102,14 +102,14 @@ public abstract class SeriesRuntime<C extends FeedForwardLayer> extends ScoredRu
   @Override
   public INDArray rnnActivateUsingStoredState(
       INDArray series, boolean training, boolean storeLast, LayerWorkspaceMgr workspaces) {
-    Outcome outcome = goOn(series, workspaces);
+    SeriesResult outcome = goOn(series, workspaces);
     if (storeLast) {
       segmentState = detached(outcome.state());
     }
     return outcome.output();
   }
 
-  private Outcome goOn(INDArray series, LayerWorkspaceMgr workspaces) {
+  private SeriesResult goOn(INDArray series, LayerWorkspaceMgr workspaces) {
     setInput(
         series.rank() == 2 ? series.reshape(series.size(0), series.size(1), 1) : series,
         workspaces);
@@ -121,8 +121,8 @@ public abstract class SeriesRuntime<C extends FeedForwardLayer> extends ScoredRu
                 .formatted(label(), rows.size(0), series.size(0)));
       }
     }
-    Outcome outcome = runFrom(state);
-    return new Outcome(
+    SeriesResult outcome = runFrom(state);
+    return new SeriesResult(
         workspaces.dup(ArrayType.ACTIVATIONS, outcome.output(), 'c'), outcome.state());
   }
 

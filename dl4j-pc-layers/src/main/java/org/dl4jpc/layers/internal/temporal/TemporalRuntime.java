@@ -8,7 +8,6 @@ import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.layers.internal.algebra.HostMatrices;
 import org.dl4jpc.layers.internal.runtime.SeriesRuntime;
-import org.dl4jpc.optim.internal.solver.Outcome;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.ejml.simple.SimpleMatrix;
@@ -42,9 +41,9 @@ public final class TemporalRuntime extends SeriesRuntime<TemporalLayer> {
   }
 
   @Override
-  protected Outcome runFrom(Map<String, INDArray> state) {
+  protected SeriesResult runFrom(Map<String, INDArray> state) {
     Filtered filtered = filterInput(state);
-    return new Outcome(filtered.states(), filtered.last());
+    return new SeriesResult(filtered.states(), filtered.last());
   }
 
   private Filtered filterInput(Map<String, INDArray> start) {

@@ -42,6 +42,7 @@ import org.dl4jpc.optim.internal.graph.ValueNode;
 import org.dl4jpc.optim.internal.kernel.Scalar;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.op.Pass;
+import org.dl4jpc.optim.testing.EnergySlopes;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -164,7 +165,7 @@ class EnergyGradientTest {
                 .build()
                 .wrapModel(subject.model().get());
     network.params().addi(noise(3, network.params().shape()).muli(0.1));
-    circuit = network.trainer().circuit();
+    circuit = EnergySlopes.circuitWithoutWorkspaces(network);
     circuit.setOutputVariance(OUTPUT_VARIANCE);
     pass = Pass.ofTraining((int) subject.data().getLabels(0).size(0), false, true);
     values = List.of();

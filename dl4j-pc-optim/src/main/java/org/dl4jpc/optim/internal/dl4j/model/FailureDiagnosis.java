@@ -113,7 +113,8 @@ final class FailureDiagnosis {
   }
 
   private static boolean hasParameters(Part part) {
-    return LayerComponent.ownerOf(part) != null && LayerComponent.ownerOf(part).numParams() > 0;
+    var owner = LayerComponent.ownerOf(part);
+    return owner != null && owner.numParams() > 0;
   }
 
   private Optional<String> badSetting() {
