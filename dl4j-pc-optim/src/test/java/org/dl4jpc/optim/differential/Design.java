@@ -37,6 +37,7 @@ import org.deeplearning4j.nn.conf.layers.LossLayer;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
 import org.deeplearning4j.nn.conf.layers.RnnLossLayer;
 import org.deeplearning4j.nn.conf.layers.RnnOutputLayer;
+import org.deeplearning4j.nn.conf.layers.SubsamplingLayer;
 import org.deeplearning4j.nn.conf.layers.misc.FrozenLayer;
 import org.deeplearning4j.nn.conf.layers.recurrent.Bidirectional;
 import org.deeplearning4j.nn.conf.layers.recurrent.SimpleRnn;
@@ -161,6 +162,17 @@ final class Design {
     return nodes.stream()
         .map(node -> describe(node.conf()))
         .anyMatch(Pattern.compile(pattern).asPredicate());
+  }
+
+  /** Under a window of nothing but padding, ND4J's max pooling writes outside its arrays. */
+  boolean mayPoolOnlyPadding() {
+    return nodes.stream()
+        .anyMatch(
+            node ->
+                node.conf() instanceof SubsamplingLayer pooling
+                    && node.inputs().get(0).type() instanceof InputType.InputTypeConvolutional image
+                    && (pooling.getDilation()[0] > image.getHeight()
+                        || pooling.getDilation()[1] > image.getWidth()));
   }
 
   /**

@@ -69,6 +69,9 @@ final class Trial {
     } catch (IllegalStateException | IllegalArgumentException | DL4JException doesNotFit) {
       return false;
     }
+    if (trial.design.mayPoolOnlyPadding()) {
+      return false;
+    }
     trial.lead();
 
     for (Way way : Way.values()) {
