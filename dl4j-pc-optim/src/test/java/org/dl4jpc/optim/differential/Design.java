@@ -32,6 +32,7 @@ import org.deeplearning4j.nn.conf.layers.ConvolutionLayer;
 import org.deeplearning4j.nn.conf.layers.DenseLayer;
 import org.deeplearning4j.nn.conf.layers.EmbeddingLayer;
 import org.deeplearning4j.nn.conf.layers.EmbeddingSequenceLayer;
+import org.deeplearning4j.nn.conf.layers.GlobalPoolingLayer;
 import org.deeplearning4j.nn.conf.layers.Layer;
 import org.deeplearning4j.nn.conf.layers.LossLayer;
 import org.deeplearning4j.nn.conf.layers.OutputLayer;
@@ -162,6 +163,20 @@ final class Design {
     return nodes.stream()
         .map(node -> describe(node.conf()))
         .anyMatch(Pattern.compile(pattern).asPredicate());
+  }
+
+  /**
+   * DL4J takes a pooled series for a series, and a vertex that joins the two writes outside its
+   * arrays.
+   */
+  boolean mistakesPooledSeries() {
+    return nodes.stream()
+        .filter(node -> node.conf() instanceof GraphVertex)
+        .flatMap(node -> node.inputs().stream())
+        .anyMatch(
+            input ->
+                input.conf() instanceof GlobalPoolingLayer
+                    && input.type() instanceof InputType.InputTypeRecurrent);
   }
 
   /** Under a window of nothing but padding, ND4J's max pooling writes outside its arrays. */

@@ -69,7 +69,7 @@ final class Trial {
     } catch (IllegalStateException | IllegalArgumentException | DL4JException doesNotFit) {
       return false;
     }
-    if (trial.design.mayPoolOnlyPadding()) {
+    if (trial.design.mayPoolOnlyPadding() || trial.design.mistakesPooledSeries()) {
       return false;
     }
     trial.lead();
