@@ -2,6 +2,7 @@ package org.dl4jpc.optim;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.List;
 import java.util.function.DoublePredicate;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +17,15 @@ record Bounds(Class<?> type, Predicate<Object> holds, String wanted) {
       number(value -> value > 0 && Double.isFinite(value), "a positive, finite number");
   static final Bounds COUNT = new Bounds(Integer.class, value -> (Integer) value >= 1, "1 or more");
   static final Bounds SWITCH = new Bounds(Boolean.class, value -> true, "true or false");
+
+  static final Bounds NAMES =
+      new Bounds(
+          List.class,
+          value ->
+              value instanceof List<?> names
+                  && !names.isEmpty()
+                  && names.stream().allMatch(String.class::isInstance),
+          "a list of one or more names");
 
   static Bounds number(DoublePredicate holds, String wanted) {
     return new Bounds(Double.class, value -> holds.test((Double) value), wanted);
@@ -39,6 +49,6 @@ record Bounds(Class<?> type, Predicate<Object> holds, String wanted) {
     if (!holds.test(value)) {
       throw new IllegalArgumentException("%s is %s. Give %s.".formatted(key, value, wanted));
     }
-    return value;
+    return value instanceof List<?> list ? List.copyOf(list) : value;
   }
 }

@@ -225,9 +225,10 @@ public final class Inference {
   }
 
   private List<Result> results(int count) {
-    for (Rule.Setting placing : List.of(Rule.Setting.BLOCK_NODES, Rule.Setting.TIME_NODES)) {
+    for (Rule.Setting placing :
+        List.of(Rule.Setting.BLOCK_NODES, Rule.Setting.TIME_NODES, Rule.Setting.NODES)) {
       if (optimizer.get(placing).isPresent()
-          && PcNetworks.requireOptimizer(network).get(placing).isEmpty()) {
+          && !optimizer.get(placing).equals(PcNetworks.requireOptimizer(network).get(placing))) {
         throw new IllegalArgumentException(
             placing.key()
                 + " is set, but inference runs on the network's own nodes. Wrap the network with"

@@ -6,8 +6,8 @@ import java.util.stream.Collectors;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.optimize.api.BaseTrainingListener;
 import org.dl4jpc.optim.internal.dl4j.Models;
-import org.dl4jpc.optim.internal.dl4j.query.Summary;
-import org.dl4jpc.optim.internal.dl4j.training.Trainer;
+import org.dl4jpc.optim.internal.guard.Summary;
+import org.dl4jpc.optim.internal.guard.TrainingState;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -58,7 +58,7 @@ public final class InferenceLogger extends BaseTrainingListener implements Seria
                     describe(report, PcNetworks.requireWrapped(model).trainer())));
   }
 
-  static String describe(InferenceReport report, Trainer trainer) {
+  static String describe(InferenceReport report, TrainingState trainer) {
     String errors =
         report.nodes().stream()
             .map(node -> String.format(Locale.ROOT, "%s %.3g", node.name(), node.error()))

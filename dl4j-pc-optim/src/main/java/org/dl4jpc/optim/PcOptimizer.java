@@ -7,7 +7,9 @@ import com.google.errorprone.annotations.CheckReturnValue;
 import java.io.IOException;
 import java.io.Serializable;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.deeplearning4j.nn.api.Model;
@@ -193,6 +195,11 @@ public final class PcOptimizer implements Serializable {
     return settings.has(Setting.TIME_NODES);
   }
 
+  /** {@return the names of the value nodes, if they were placed by hand} */
+  public Optional<List<String>> nodes() {
+    return settings.nodes();
+  }
+
   /**
    * {@return any setting's value, of the setting's {@link Setting#type type}, if one was set}
    *
@@ -346,6 +353,21 @@ public final class PcOptimizer implements Serializable {
     @CanIgnoreReturnValue
     public Builder timeNodes(boolean used) {
       return set(Setting.TIME_NODES, used);
+    }
+
+    /**
+     * Places the value nodes by hand. Unless set, each hidden layer that learns has one; in a
+     * SameDiff graph, that is each weighted op with its bias and activation.
+     *
+     * @param names one or more hidden layers or vertices of a network, or variables that a SameDiff
+     *     graph computes from its data; {@code wrap} refuses any other name
+     * @return this builder
+     */
+    @CanIgnoreReturnValue
+    public Builder nodes(String... names) {
+      return set(
+          Setting.NODES,
+          Arrays.asList(requireNonNull(names, "nodes is null. Give one or more names.")));
     }
 
     /**

@@ -134,6 +134,13 @@ public enum Rule {
         "A value node at each time in every SimpleRnn and LSTM, so that errors cross one time a"
             + " step.",
         Bounds.SWITCH,
+        Set.of(Rule.values())),
+    /** See {@link PcOptimizer.Builder#nodes}. */
+    NODES(
+        "nodes",
+        "The layers, or the variables of a SameDiff graph, that have value nodes. Default: one for"
+            + " each weighted layer.",
+        Bounds.NAMES,
         Set.of(Rule.values()));
 
     private final String key;
@@ -168,7 +175,7 @@ public enum Rule {
       return description;
     }
 
-    /** {@return the class of its values: Double, Integer, Boolean or an enum} */
+    /** {@return the class of its values: Double, Integer, Boolean, an enum, or a List of names} */
     public Class<?> type() {
       return bounds.type();
     }

@@ -80,6 +80,11 @@ record SettingValues(Rule rule, Map<Setting, Object> given) implements Serializa
       throw new IllegalArgumentException(
           "Both outputVariance and automaticOutputVariance are set. Remove one of them.");
     }
+    if (given.containsKey(Setting.NODES) && given.containsKey(Setting.BLOCK_NODES)) {
+      throw new IllegalArgumentException(
+          "Both nodes and blockNodes are set, and each places the value nodes. Remove one of"
+              + " them.");
+    }
     if (given.containsKey(Setting.NUDGING) != given.containsKey(Setting.NUDGING_STRENGTH)) {
       throw new IllegalArgumentException(
           "Only one of nudging and nudgingStrength is set. Give both, or neither.");
@@ -101,6 +106,11 @@ record SettingValues(Rule rule, Map<Setting, Object> given) implements Serializa
 
   Optional<Double> number(Setting setting) {
     return get(setting, Double.class);
+  }
+
+  Optional<List<String>> nodes() {
+    return Optional.ofNullable((List<?>) given.get(Setting.NODES))
+        .map(names -> names.stream().map(String.class::cast).toList());
   }
 
   @Override

@@ -133,6 +133,10 @@ final class SettingsJson {
     if (type.isEnum()) {
       return name(json, key, type);
     }
+    if (type == List.class) {
+      return field(json, key, JsonNode::isArray, "a list of names, such as [\"hidden\"]")
+          .map(names -> MAPPER.convertValue(names, Object.class));
+    }
     if (type == Boolean.class) {
       return field(json, key, JsonNode::isBoolean, "true or false").map(JsonNode::booleanValue);
     }

@@ -52,7 +52,8 @@ record SettingsRecipe(SettingValues settings) implements RuleFactory {
 
   @Override
   public NodeChoice nodes() {
-    return new NodeChoice(settings.has(Setting.BLOCK_NODES), settings.has(Setting.TIME_NODES));
+    return new NodeChoice(
+        settings.has(Setting.BLOCK_NODES), settings.has(Setting.TIME_NODES), settings.nodes());
   }
 
   /**
@@ -108,7 +109,8 @@ record SettingsRecipe(SettingValues settings) implements RuleFactory {
             settings.number(Setting.OUTPUT_VARIANCE),
             settings.number(Setting.AUTOMATIC_OUTPUT_VARIANCE));
     if (settings.rule() == Rule.ERROR_BASED
-        && Set.of(Setting.BLOCK_NODES, Setting.TIME_NODES).containsAll(settings.given().keySet())) {
+        && Set.of(Setting.BLOCK_NODES, Setting.TIME_NODES, Setting.NODES)
+            .containsAll(settings.given().keySet())) {
       return ErrorBased.untuned(circuit, given);
     }
     return isWave() ? given.automaticUnlessChosen() : given;

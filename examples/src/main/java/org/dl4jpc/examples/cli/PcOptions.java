@@ -28,6 +28,7 @@ final class PcOptions {
   private static final List<Set<Setting>> RIVALS =
       List.of(
           Set.of(Setting.OUTPUT_VARIANCE, Setting.AUTOMATIC_OUTPUT_VARIANCE),
+          Set.of(Setting.BLOCK_NODES, Setting.NODES),
           Set.of(Setting.PATH_SHORTCUT, Setting.TOLERANCE));
 
   @Option(
@@ -56,7 +57,10 @@ final class PcOptions {
                       ? new String[] {"--rate", name}
                       : new String[] {name})
               .type(type)
-              .paramLabel(type.isEnum() ? "NAME" : type == Integer.class ? "N" : "X")
+              .auxiliaryTypes(type == List.class ? String.class : type)
+              .splitRegex(type == List.class ? "," : "")
+              .paramLabel(
+                  type.isEnum() || type == List.class ? "NAME" : type == Integer.class ? "N" : "X")
               .description(
                   (type.isEnum() ? "${COMPLETION-CANDIDATES}. " : "")
                       + setting.description()

@@ -57,6 +57,7 @@ class PcSpaceTest {
                     .rule(just(Rule.ERROR_BASED))
                     .outputVariance(just(2.0))
                     .automaticOutputVariance(just(0.1))
+                    .set(Setting.NODES, new FixedValue<>(List.of("a", "b")))
                     .build()));
     assertThat(sampled)
         .extracting(PcOptimizer::toString)
@@ -65,7 +66,7 @@ class PcSpaceTest {
                 + " timeNodes true",
             "STRICT, tolerance 0.1, outputVariance 2.0, solver MOMENTUM, momentum 0.7, nudging"
                 + " CENTRED, nudgingStrength 0.5",
-            "ERROR_BASED, automaticOutputVariance 0.1");
+            "ERROR_BASED, automaticOutputVariance 0.1, nodes [a, b]");
     assertThat(Setting.values())
         .allSatisfy(
             setting ->

@@ -21,9 +21,9 @@ import org.deeplearning4j.optimize.api.TrainingListener;
 import org.dl4jpc.optim.PcNetworks;
 import org.dl4jpc.optim.internal.dl4j.ClosedArrays;
 import org.dl4jpc.optim.internal.dl4j.Models;
-import org.dl4jpc.optim.internal.dl4j.query.Summary;
 import org.dl4jpc.optim.internal.dl4j.training.CurrentMinibatch;
 import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
+import org.dl4jpc.optim.internal.guard.Summary;
 import org.dl4jpc.report.internal.Page;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
@@ -207,7 +207,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
             Models.layers(wrapped).size(),
             wrapped.numParams()));
     log.fact("Settings", PcNetworks.optimizerOf(wrapped).orElseThrow().toString());
-    log.fact("In effect", wrapped.trainer().describeRule());
+    log.fact("In effect", wrapped.trainer().relaxation().describe());
     Summary.ofLastMinibatch(wrapped.trainer()).ifPresent(last -> log.fact("Inference", last));
     log.fact("Kernels", wrapped.trainer().circuit().kernels().name());
     log.probed(Probe.of(wrapped, data, iterations));

@@ -43,9 +43,9 @@ public final class Circuit {
   private int depth;
 
   /** The named inputs relax like value nodes, under a flat prior. */
-  public Circuit(ModelGraph model, Set<String> freeInputs, boolean blockNodes, Kernels kernels) {
+  public Circuit(ModelGraph model, Set<String> freeInputs, NodeChoice choice, Kernels kernels) {
     this.kernels = kernels;
-    topology = new Topology(model.parts(), freeInputs, blockNodes);
+    topology = new Topology(model.parts(), freeInputs, choice);
     depth = topology.depth();
     staleness = new Staleness(topology);
     zeros = kernels.tensor();
@@ -241,7 +241,7 @@ public final class Circuit {
 
   /** The errors that the output layers now send toward the nodes. They stay the circuit's. */
   public List<Tensor> outputErrors() {
-    return outputs.stream().flatMap(output -> Stream.ofNullable(output.sendToNodes())).toList();
+    return levels.get(0).stream().flatMap(Stage::sendOutOfOutputLayer).toList();
   }
 
   /**

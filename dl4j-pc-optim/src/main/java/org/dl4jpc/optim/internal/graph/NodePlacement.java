@@ -16,17 +16,19 @@ final class NodePlacement {
   }
 
   /**
-   * Free inputs, latent layers, time nodes, and the ValueLayers or else one place for each
-   * trainable part.
+   * Free inputs, latent layers, time nodes, and the named parts, the ValueLayers, or else one place
+   * for each trainable part.
    */
-  BitSet choose(Set<String> freeInputs, boolean byBlocks) {
+  BitSet choose(Set<String> freeInputs, NodeChoice choice) {
+    boolean byBlocks = choice.byBlocks();
+    choice.names().ifPresent(this::checkNames);
     Optional<Part> marker = parts.stream().filter(part -> part.has(Trait.PLACES_NODE)).findFirst();
-    if (byBlocks && marker.isPresent()) {
+    if (marker.isPresent() && (byBlocks || choice.names().isPresent())) {
       throw marker
           .get()
           .refusal(
-              "places a value node, and so does the setting blockNodes. Remove the ValueLayers, or"
-                  + " the setting");
+              "places a value node, and so does the setting %s. Remove the ValueLayers, or the setting"
+                  .formatted(byBlocks ? "blockNodes" : "nodes"));
     }
     BitSet nodes = new BitSet();
     for (int place = 0; place < parts.size(); place++) {
@@ -35,6 +37,9 @@ final class NodePlacement {
           ? freeInputs.contains(part.name())
           : part.isLatent() || part.link() != null) {
         nodes.set(place);
+      } else if (choice.names().isPresent()) {
+        nodes.set(
+            place, part.kind() == Part.Kind.HIDDEN && choice.names().get().contains(part.name()));
       } else if (marker.isPresent()) {
         nodes.set(place, part.has(Trait.PLACES_NODE) && !part.stopsErrors());
       } else if (part.isTrainable() && !(byBlocks && isNorm(part))) {
@@ -42,6 +47,18 @@ final class NodePlacement {
       }
     }
     return nodes;
+  }
+
+  private void checkNames(List<String> names) {
+    List<String> hidden =
+        parts.stream().filter(part -> part.kind() == Part.Kind.HIDDEN).map(Part::name).toList();
+    for (String name : names) {
+      if (!hidden.contains(name)) {
+        throw new IllegalArgumentException(
+            "nodes names \"%s\", which is no hidden layer or vertex of the model. Use some of %s."
+                .formatted(name, hidden));
+      }
+    }
   }
 
   /**

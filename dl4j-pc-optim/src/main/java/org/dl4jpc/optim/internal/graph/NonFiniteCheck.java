@@ -48,7 +48,10 @@ public final class NonFiniteCheck {
       Stage stage = stages.get(place);
       INDArray labels = labels(stage);
       if (stage.part.kind() == Part.Kind.INPUT && !isFinite(stage.value())) {
-        throw badData("features", firstReader(place), "input \"" + stage.part.name() + "\"");
+        throw badData(
+            stage.part.has(Trait.HOLDS_LABELS) ? "labels" : "features",
+            firstReader(place),
+            "input \"" + stage.part.name() + "\"");
       }
       if (labels != null && !isFinite(labels)) {
         throw badData("labels", stage.part.name(), "the feed-forward pass");

@@ -54,6 +54,10 @@ public record Part(
     return has(Trait.STOPS_ERRORS);
   }
 
+  boolean isInOutputLayer() {
+    return kind == Kind.OUTPUT || has(Trait.IN_OUTPUT_LAYER);
+  }
+
   boolean keepsTimeInOrder() {
     return link != null || kind == Kind.VIEW || has(Trait.KEEPS_TIME_IN_ORDER);
   }

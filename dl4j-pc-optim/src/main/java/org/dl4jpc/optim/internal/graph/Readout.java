@@ -52,7 +52,12 @@ public final class Readout {
         return null;
       }
     }
-    return orZero(stages.get(bottom).feedback(), bottom);
+    return feedback(bottom);
+  }
+
+  /** The sum of the errors that have come back to a place. */
+  public INDArray feedback(int place) {
+    return orZero(stages.get(place).feedback(), place);
   }
 
   private INDArray orZero(@Nullable Tensor tensor, int place) {

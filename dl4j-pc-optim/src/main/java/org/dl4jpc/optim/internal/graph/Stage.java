@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.TensorTooLargeException;
@@ -176,9 +178,9 @@ final class Stage {
       }
       @Nullable Mask[] masks = Arrays.stream(inputs).map(input -> input.mask).toArray(Mask[]::new);
       mask =
-          link != null || Arrays.stream(masks).allMatch(Objects::isNull)
-              ? masks[0]
-              : choice.general().maskAfter(masks);
+          Arrays.stream(masks).allMatch(Objects::isNull)
+              ? null
+              : link != null ? masks[0] : choice.general().maskAfter(masks);
     }
     startNode();
   }
@@ -306,10 +308,16 @@ final class Stage {
     }
   }
 
-  /** The error that an output layer sends to the nodes, or null if none waits for it. */
-  @Nullable Tensor sendToNodes() {
+  /** If it belongs to an output layer: the errors that leave that layer here, toward the nodes. */
+  Stream<Tensor> sendOutOfOutputLayer() {
+    if (!part.isInOutputLayer()) {
+      return Stream.empty();
+    }
     send(true);
-    return staleness.hasSentItsError(place) ? inputErrors[0] : null;
+    return IntStream.range(0, staleness.hasSentItsError(place) ? inputs.length : 0)
+        .filter(slot -> !inputs[slot].part.isInOutputLayer() && inputs[slot].leadsToNode)
+        .mapToObj(slot -> inputErrors[slot])
+        .filter(Objects::nonNull);
   }
 
   private boolean isAwaited(boolean forNodes) {

@@ -20,7 +20,7 @@ public final class Topology {
   private final int longestSkip;
 
   /** Free inputs are value nodes too. */
-  Topology(List<Part> parts, Set<String> freeInputs, boolean blockNodes) {
+  Topology(List<Part> parts, Set<String> freeInputs, NodeChoice choice) {
     this.parts = parts;
     node = new boolean[parts.size()];
     shortest = new int[parts.size()];
@@ -28,7 +28,7 @@ public final class Topology {
     Arrays.fill(shortest, Integer.MAX_VALUE);
     Arrays.fill(longest, UNREACHED);
     readers = readersByPlace(parts);
-    BitSet wanted = new NodePlacement(parts, readers).choose(freeInputs, blockNodes);
+    BitSet wanted = new NodePlacement(parts, readers).choose(freeInputs, choice);
     for (int i = parts.size() - 1; i >= 0; i--) {
       Part part = parts.get(i);
       if (part.kind() == Part.Kind.OUTPUT) {

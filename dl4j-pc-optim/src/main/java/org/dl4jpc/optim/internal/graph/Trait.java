@@ -14,6 +14,10 @@ public enum Trait {
   ENDS_BACKWARD_PASS,
   /** Its input is indices, which have no slope. */
   READS_INDICES,
+  /** It is one of several parts that together do the work of an output layer. */
+  IN_OUTPUT_LAYER,
+  /** It is an input that holds labels. */
+  HOLDS_LABELS,
   /** It is an output that reads labels. */
   NEEDS_LABELS,
   /** It is an output whose target is its own input. */

@@ -88,6 +88,7 @@ public final class LayerComponent implements Component {
 
   private boolean holds(Trait trait, Trainable running) {
     return switch (trait) {
+      case IN_OUTPUT_LAYER, HOLDS_LABELS -> false;
       case TRAINABLE ->
           holds(Trait.WRITES_GRADIENT, running)
               && (layer == null || !layer.paramTable().keySet().equals(statisticKeys()));

@@ -84,7 +84,7 @@ public final class ModelReader {
     return new Circuit(
         new ModelGraph(parts, outputNames(model), gradientOrder(model)),
         freeInputs,
-        choice.byBlocks(),
+        choice,
         kernels);
   }
 

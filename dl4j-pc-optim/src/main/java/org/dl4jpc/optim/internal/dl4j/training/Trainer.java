@@ -10,6 +10,8 @@ import org.deeplearning4j.nn.gradient.Gradient;
 import org.dl4jpc.optim.internal.dl4j.ClosedArrays;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.guard.GuardedRun;
+import org.dl4jpc.optim.internal.guard.TrainingState;
+import org.dl4jpc.optim.internal.rule.Relaxation;
 import org.dl4jpc.optim.internal.support.Warnings;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +25,7 @@ import org.nd4j.shade.guava.base.Suppliers;
  * Takes a minibatch through a network: forward pass, relaxation, local weight gradients. DL4J's
  * updater does the rest.
  */
-public final class Trainer {
+public final class Trainer implements TrainingState {
   /** Where DL4J's solver is in one iteration. It calls the network back at each of these points. */
   private enum Phase {
     IDLE,
@@ -56,31 +58,27 @@ public final class Trainer {
     beforeSteps = new WeightSnapshot(network);
   }
 
+  @Override
   public Circuit circuit() {
     return prepare().circuit();
   }
 
+  @Override
   public Optional<InferenceReport> lastReport() {
     return Optional.ofNullable(lastReport).map(Supplier::get);
   }
 
-  public String describeRule() {
-    return prepare().relaxation().describe();
+  @Override
+  public Relaxation relaxation() {
+    return prepare().relaxation();
   }
 
-  public boolean seeksConvergence() {
-    return prepare().relaxation().seeksConvergence();
-  }
-
-  /** The automatic output variance, once an update has given it a value. */
+  @Override
   public Optional<Double> outputVariance() {
     return outputVariance;
   }
 
-  /**
-   * What to do about layers that get almost no signal; empty where backprop is no measure, or the
-   * rule is exact.
-   */
+  @Override
   public Optional<String> starvingRemedy() {
     return prepare().signals().remedy();
   }

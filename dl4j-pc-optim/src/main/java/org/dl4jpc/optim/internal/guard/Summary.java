@@ -1,4 +1,4 @@
-package org.dl4jpc.optim.internal.dl4j.query;
+package org.dl4jpc.optim.internal.guard;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -6,7 +6,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.dl4jpc.optim.internal.dl4j.training.Trainer;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
@@ -17,7 +16,7 @@ import org.dl4jpc.optim.report.InferenceReport;
 public final class Summary {
   private Summary() {}
 
-  public static String of(Trainer trainer, String settings) {
+  public static String of(TrainingState trainer, String settings) {
     Circuit circuit = trainer.circuit();
     Topology topology = circuit.topology();
     List<List<String>> rows = new ArrayList<>();
@@ -53,27 +52,27 @@ public final class Summary {
     lines.add("Kernels: " + circuit.kernels().name() + ".");
     lines.add(
         "In effect: "
-            + trainer.describeRule()
+            + trainer.relaxation().describe()
             + trainer.outputVariance().map(now -> ", now " + Decimals.of(now)).orElse("")
             + ".");
     ofLastMinibatch(trainer).ifPresent(last -> lines.add("Last minibatch: " + last + "."));
     return String.join("\n", lines) + "\n";
   }
 
-  public static Optional<String> ofLastMinibatch(Trainer trainer) {
+  public static Optional<String> ofLastMinibatch(TrainingState trainer) {
     return trainer.lastReport().map(report -> describe(report, trainer));
   }
 
   /** The steps, and whether they converged, unless the rule is healthy without that. */
-  public static String describeSteps(InferenceReport report, Trainer trainer) {
+  public static String describeSteps(InferenceReport report, TrainingState trainer) {
     return report.steps()
         + " steps"
         + (report.converged()
             ? ", converged"
-            : trainer.seeksConvergence() ? ", not converged" : "");
+            : trainer.relaxation().seeksConvergence() ? ", not converged" : "");
   }
 
-  private static String describe(InferenceReport report, Trainer trainer) {
+  private static String describe(InferenceReport report, TrainingState trainer) {
     return "%s, %d halvings%s, output variance %s"
         .formatted(
             describeSteps(report, trainer),
