@@ -72,6 +72,11 @@ public final class Tensor {
     return new Tensor(type, requireNonNull(memory), offset + from, new long[] {columns, rows});
   }
 
+  /** The same memory in another shape of the same length. It lasts as a {@link #part} does. */
+  public Tensor reshaped(long... newShape) {
+    return new Tensor(type, requireNonNull(memory), offset, newShape);
+  }
+
   /** Takes a DL4J shape. The contents are then undefined, unless the length is the same. */
   @CanIgnoreReturnValue
   public Tensor resize(long... newShape) {
