@@ -2,6 +2,7 @@ package org.dl4jpc.optim.internal.dl4j;
 
 import static java.util.Objects.requireNonNull;
 
+import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.Collection;
@@ -9,6 +10,8 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.UnaryOperator;
+import org.apache.commons.lang3.reflect.FieldUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Reads DL4J's objects field by field, where they have no getters or too many to follow. */
@@ -59,6 +62,25 @@ public final class Fields {
   /** Sets a field that the object is known to have. */
   public static void set(String name, Object holder, Object value) {
     write(requireNonNull(BY_NAME.get(holder.getClass()).get(name)), holder, value);
+  }
+
+  /**
+   * A new object of the same class, each of whose fields has the original's value, passed through a
+   * function.
+   */
+  @SuppressWarnings("unchecked") // It has the original's class.
+  public static <T> T copy(T original, UnaryOperator<@Nullable Object> replace)
+      throws ReflectiveOperationException {
+    Constructor<?> blank = original.getClass().getDeclaredConstructor();
+    blank.setAccessible(true);
+    Object copy = blank.newInstance();
+    for (Field field : FieldUtils.getAllFields(original.getClass())) {
+      if (!Modifier.isStatic(field.getModifiers())) {
+        field.setAccessible(true);
+        write(field, copy, replace.apply(read(field, original)));
+      }
+    }
+    return (T) copy;
   }
 
   private static void write(Field field, Object holder, @Nullable Object value) {
