@@ -16,6 +16,8 @@ public enum Trait {
   READS_INDICES,
   /** It is one of several parts that together do the work of an output layer. */
   IN_OUTPUT_LAYER,
+  /** It is an output that does not compare a prediction with labels. */
+  HAS_NO_LABELS_TO_NUDGE,
   /** It is an input that holds labels. */
   HOLDS_LABELS,
   /** It is an output that reads labels. */

@@ -37,15 +37,10 @@ import org.dl4jpc.optim.internal.dl4j.Layers;
 import org.dl4jpc.optim.internal.graph.Component;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Trait;
+import org.dl4jpc.optim.internal.guard.Updaters;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.api.ndarray.INDArray;
-import org.nd4j.linalg.learning.config.AdaDelta;
-import org.nd4j.linalg.learning.config.IUpdater;
-import org.nd4j.linalg.learning.config.Nesterovs;
-import org.nd4j.linalg.learning.config.NoOp;
-import org.nd4j.linalg.learning.config.Sgd;
-import org.nd4j.linalg.learning.regularization.Regularization;
 import org.nd4j.shade.guava.collect.Maps;
 
 /** What a DL4J layer or vertex is to the engine. An input or a preprocessor has neither. */
@@ -88,7 +83,7 @@ public final class LayerComponent implements Component {
 
   private boolean holds(Trait trait, Trainable running) {
     return switch (trait) {
-      case IN_OUTPUT_LAYER, HOLDS_LABELS -> false;
+      case IN_OUTPUT_LAYER, HOLDS_LABELS, HAS_NO_LABELS_TO_NUDGE -> false;
       case TRAINABLE ->
           holds(Trait.WRITES_GRADIENT, running)
               && (layer == null || !layer.paramTable().keySet().equals(statisticKeys()));
@@ -171,21 +166,8 @@ public final class LayerComponent implements Component {
     return learnedParameters().keySet().stream()
         .allMatch(
             key ->
-                undoesScale(conf.getUpdaterByParam(key))
-                    && !joinsGradient(conf.getRegularizationByParam(key)));
-  }
-
-  private static boolean undoesScale(IUpdater updater) {
-    return !(updater instanceof Sgd
-        || updater instanceof Nesterovs
-        || updater instanceof NoOp
-        || updater instanceof AdaDelta);
-  }
-
-  private static boolean joinsGradient(@Nullable List<Regularization> penalties) {
-    return penalties != null
-        && penalties.stream()
-            .anyMatch(penalty -> penalty.applyStep() == Regularization.ApplyStep.BEFORE_UPDATER);
+                Updaters.undoScale(
+                    conf.getUpdaterByParam(key), conf.getRegularizationByParam(key)));
   }
 
   @Override
