@@ -6,9 +6,17 @@ import java.util.stream.Collectors;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.optimize.api.BaseTrainingListener;
 import org.dl4jpc.optim.internal.dl4j.Models;
+import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
 import org.dl4jpc.optim.internal.guard.Summary;
 import org.dl4jpc.optim.internal.guard.TrainingState;
+import org.dl4jpc.optim.internal.listener.SameDiffListener;
+import org.dl4jpc.optim.internal.samediff.GradientFunctions;
 import org.dl4jpc.optim.report.InferenceReport;
+import org.jspecify.annotations.Nullable;
+import org.nd4j.autodiff.listeners.At;
+import org.nd4j.autodiff.listeners.Loss;
+import org.nd4j.autodiff.samediff.SameDiff;
+import org.nd4j.linalg.dataset.api.MultiDataSet;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -19,7 +27,8 @@ import org.slf4j.LoggerFactory;
  * net.addListeners(new InferenceLogger(100));
  * }</pre>
  */
-public final class InferenceLogger extends BaseTrainingListener implements Serializable {
+public final class InferenceLogger extends BaseTrainingListener
+    implements SameDiffListener, Serializable {
   private static final long serialVersionUID = 1L;
   private static final Logger LOG = LoggerFactory.getLogger(InferenceLogger.class);
 
@@ -40,22 +49,30 @@ public final class InferenceLogger extends BaseTrainingListener implements Seria
 
   @Override
   public void iterationDone(Model model, int iteration, int epoch) {
-    if (iteration % interval != 0 || Models.isLoneLayer(model)) {
-      return;
+    if (iteration % interval == 0 && !Models.isLoneLayer(model)) {
+      log(iteration, model instanceof PcNetwork wrapped ? wrapped.trainer() : null);
     }
-    if (!PcNetworks.isWrapped(model)) {
+  }
+
+  @Override
+  public void iterationDone(SameDiff graph, At at, MultiDataSet data, Loss loss) {
+    if (at.iteration() % interval == 0) {
+      log(at.iteration(), GradientFunctions.trainerOf(graph).orElse(null));
+    }
+  }
+
+  private static void log(int iteration, @Nullable TrainingState trainer) {
+    if (trainer == null) {
       LOG.warn(
           "Iteration {} used backprop. Train the network that PcOptimizer.wrap returns.",
           iteration);
       return;
     }
-    PcNetworks.lastReport(model)
+    trainer
+        .lastReport()
         .ifPresent(
             report ->
-                LOG.info(
-                    "Inference at iteration {}: {}",
-                    iteration,
-                    describe(report, PcNetworks.requireWrapped(model).trainer())));
+                LOG.info("Inference at iteration {}: {}", iteration, describe(report, trainer)));
   }
 
   static String describe(InferenceReport report, TrainingState trainer) {

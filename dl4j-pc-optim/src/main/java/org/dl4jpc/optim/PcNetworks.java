@@ -1,5 +1,6 @@
 package org.dl4jpc.optim;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.errorprone.annotations.CheckReturnValue;
 import java.util.List;
 import java.util.Optional;
@@ -10,12 +11,16 @@ import org.dl4jpc.optim.internal.dl4j.query.BackpropComparison;
 import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
 import org.dl4jpc.optim.internal.dl4j.training.SharedState;
 import org.dl4jpc.optim.internal.guard.Summary;
+import org.dl4jpc.optim.internal.samediff.GradientFunctions;
+import org.dl4jpc.optim.internal.samediff.GraphComparison;
+import org.dl4jpc.optim.internal.samediff.GraphTrainer;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.dl4jpc.optim.report.LayerAgreement;
+import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.linalg.dataset.api.MultiDataSet;
 
 /**
- * Questions for a wrapped network, of either type.
+ * Questions for a wrapped network or SameDiff graph.
  *
  * <pre>{@code
  * net.fit(minibatch);
@@ -125,6 +130,102 @@ public final class PcNetworks {
         BackpropComparison.run(
                 requireWrapped(network), requireOptimizer(network)::wrapModel, minibatch)
             .values());
+  }
+
+  /**
+   * As {@link #isWrapped(Model)}, for a SameDiff graph.
+   *
+   * @param graph any graph
+   * @return whether {@code fit} trains it by predictive coding
+   */
+  public static boolean isWrapped(SameDiff graph) {
+    return GradientFunctions.trainerOf(graph).isPresent();
+  }
+
+  /**
+   * As {@link #optimizerOf(Model)}, for a SameDiff graph.
+   *
+   * @param graph any graph
+   * @return its settings; empty for a stock graph
+   */
+  public static Optional<PcOptimizer> optimizerOf(SameDiff graph) {
+    return GradientFunctions.trainerOf(graph)
+        .map(trainer -> new PcOptimizer(((SettingsRecipe) trainer.settings()).settings()));
+  }
+
+  /**
+   * Has a SameDiff graph train by backprop again.
+   *
+   * @param graph any graph
+   * @return the same graph
+   */
+  @CanIgnoreReturnValue
+  public static SameDiff unwrap(SameDiff graph) {
+    GradientFunctions.unwrap(graph);
+    return graph;
+  }
+
+  /**
+   * As {@link #lastReport(Model)}, for a SameDiff graph.
+   *
+   * @param graph a wrapped graph
+   * @return how inference ended on the last minibatch
+   * @throws IllegalArgumentException if the graph is not wrapped
+   */
+  public static Optional<InferenceReport> lastReport(SameDiff graph) {
+    return requireWrapped(graph).lastReport();
+  }
+
+  /**
+   * As {@link #summary(Model)}, for a SameDiff graph. It also names the ops on which stock SameDiff
+   * would train differently.
+   *
+   * @param graph a wrapped graph
+   * @return the table, with a row for each run of ops
+   * @throws IllegalArgumentException if the graph is not wrapped
+   */
+  public static String summary(SameDiff graph) {
+    GraphTrainer trainer = requireWrapped(graph);
+    List<String> differences = trainer.stockDifferences();
+    return Summary.of(trainer, optimizerOf(graph).orElseThrow().toString())
+        + (differences.isEmpty()
+            ? ""
+            : "This trains differently from stock SameDiff, whose gradient is wrong or fails at: %s.\n"
+                .formatted(String.join(", ", differences)));
+  }
+
+  /**
+   * As {@link #compareWithBackprop(Model, MultiDataSet)}, for a SameDiff graph. Backprop here takes
+   * the true derivative of each op.
+   *
+   * @param graph a wrapped graph
+   * @param minibatch the arrays that its {@code TrainingConfig} names
+   * @return one entry for each run of ops that has weights
+   * @throws IllegalArgumentException if the graph is not wrapped
+   */
+  public static List<LayerAgreement> compareWithBackprop(SameDiff graph, MultiDataSet minibatch) {
+    return List.copyOf(GraphComparison.run(requireWrapped(graph), minibatch).values());
+  }
+
+  /**
+   * As {@link #compareWithBackprop(Model, MultiDataSet)}, for a SameDiff graph.
+   *
+   * @param graph a wrapped graph
+   * @param minibatch the arrays that its {@code TrainingConfig} names
+   * @return one entry for each run of ops that has weights
+   * @throws IllegalArgumentException if the graph is not wrapped
+   */
+  public static List<LayerAgreement> compareWithBackprop(
+      SameDiff graph, org.nd4j.linalg.dataset.api.DataSet minibatch) {
+    return compareWithBackprop(graph, minibatch.toMultiDataSet());
+  }
+
+  static GraphTrainer requireWrapped(SameDiff graph) {
+    return GradientFunctions.trainerOf(graph)
+        .orElseThrow(
+            () ->
+                new IllegalArgumentException(
+                    "This SameDiff graph trains by backprop. Give it to PcOptimizer.wrap first."));
   }
 
   static PcNetwork requireWrapped(Model network) {

@@ -18,7 +18,9 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.optim.Rule.Setting;
 import org.dl4jpc.optim.internal.network.PcComputationGraph;
 import org.dl4jpc.optim.internal.network.PcMultiLayerNetwork;
+import org.dl4jpc.optim.internal.samediff.GradientFunctions;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.autodiff.samediff.SameDiff;
 
 /**
  * The settings of predictive-coding training, and the way to put them on a network.
@@ -108,6 +110,22 @@ public final class PcOptimizer implements Serializable {
   public ComputationGraph wrap(ComputationGraph network) {
     return PcComputationGraph.wrap(
         requireNonNull(network, "The network is null. Give an initialised one."), recipe());
+  }
+
+  /**
+   * Has a SameDiff graph train by predictive coding from now on, with its own {@code
+   * TrainingConfig} and listeners. It may be edited afterwards. A saved or duplicated graph is a
+   * stock one, and must be wrapped again.
+   *
+   * @param graph a graph whose weights are floats or doubles
+   * @return the same graph
+   * @throws IllegalArgumentException if its loss depends on a loop, or on an op that has no
+   *     derivative
+   */
+  @CanIgnoreReturnValue
+  public SameDiff wrap(SameDiff graph) {
+    GradientFunctions.wrap(requireNonNull(graph, "The graph is null. Give one."), recipe());
+    return graph;
   }
 
   /**

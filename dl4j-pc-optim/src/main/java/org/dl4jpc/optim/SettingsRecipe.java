@@ -20,13 +20,14 @@ import org.dl4jpc.optim.internal.rule.RuleSettings;
 import org.dl4jpc.optim.internal.rule.Strict;
 import org.dl4jpc.optim.internal.rule.Wave;
 import org.dl4jpc.optim.internal.rule.ZeroDivergence;
+import org.dl4jpc.optim.internal.samediff.GraphTrainer;
 import org.dl4jpc.optim.internal.solver.AdamSolver;
 import org.dl4jpc.optim.internal.solver.LangevinSolver;
 import org.dl4jpc.optim.internal.solver.MomentumSolver;
 import org.dl4jpc.optim.internal.solver.ValueSolver;
 
 /** Hands the settings to the class of their rule, which has its own defaults and refusals. */
-record SettingsRecipe(SettingValues settings) implements RuleFactory {
+record SettingsRecipe(SettingValues settings) implements RuleFactory, GraphTrainer.Settings {
   @Override
   public Relaxation relaxation(Circuit circuit) {
     RuleSettings choices = choices(circuit);

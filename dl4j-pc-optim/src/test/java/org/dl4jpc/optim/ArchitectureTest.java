@@ -44,12 +44,17 @@ class ArchitectureTest {
               ".internal.dl4j.model",
               ".internal.dl4j.tuned",
               ".internal.dl4j.general",
+              ".internal.samediff",
+              ".internal.samediff.model",
+              ".internal.samediff.predictor",
+              ".internal.samediff.eval",
               ".internal.dl4j",
               ".internal.guard",
               ".internal.rule",
               ".internal.solver",
               ".internal.graph",
               ".internal.predictor",
+              ".internal.op.array",
               ".internal.op.loss",
               ".internal.op.attention",
               ".internal.op.recurrent",
@@ -66,7 +71,8 @@ class ArchitectureTest {
               ".internal.kernel.portable",
               ".internal.kernel",
               ".internal.support",
-              ".report")
+              ".report",
+              ".internal.listener")
           .map(name -> "org.dl4jpc.optim" + name)
           .toList();
 
@@ -90,12 +96,16 @@ class ArchitectureTest {
   }
 
   @Test
-  void onlyTheFrontEndKnowsDeeplearning4j() {
+  void onlyTheFrontEndsKnowDeeplearning4jAndSameDiff() {
     ArchRuleDefinition.noClasses()
         .that()
         .resideInAPackage("..internal..")
         .and()
-        .resideOutsideOfPackages("..internal.dl4j..", "..internal.network")
+        .resideOutsideOfPackages(
+            "..internal.dl4j..",
+            "..internal.network",
+            "..internal.samediff..",
+            "..internal.listener")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("org.deeplearning4j..", "org.nd4j.autodiff..")
