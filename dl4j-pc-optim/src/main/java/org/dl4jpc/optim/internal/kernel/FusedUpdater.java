@@ -1,6 +1,7 @@
 package org.dl4jpc.optim.internal.kernel;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.learning.config.IUpdater;
 
 /** Does in one pass what DL4J does in several between a gradient and the new weights. */
@@ -16,7 +17,16 @@ public interface FusedUpdater {
 
   boolean covers(IUpdater updater);
 
-  /** As in DL4J, the update is left in the gradient. The state is in the order of DL4J's view. */
+  /**
+   * As in DL4J, the update is left in the gradient. The state is in the order of DL4J's view.
+   *
+   * @param weights null to leave the step, and all regularisation, to the caller
+   */
   void apply(
-      Terms terms, int iteration, int epoch, Tensor gradient, List<Tensor> state, Tensor weights);
+      Terms terms,
+      int iteration,
+      int epoch,
+      Tensor gradient,
+      List<Tensor> state,
+      @Nullable Tensor weights);
 }

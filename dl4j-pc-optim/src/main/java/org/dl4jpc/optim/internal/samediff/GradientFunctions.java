@@ -55,6 +55,7 @@ public final class GradientFunctions extends ForwardingMap<String, SameDiff> {
   public static void unwrap(SameDiff graph) {
     if (of(graph) instanceof GradientFunctions wrapped) {
       wrapped.trainer.release();
+      TunedUpdater.remove(wrapped.trainer.graph());
       Fields.set(FIELD, graph, wrapped.others);
     }
   }

@@ -50,6 +50,11 @@ final class StandIn {
             model.weights(),
             placeholders -> {
               shareUpdaters();
+              model
+                  .circuit()
+                  .kernels()
+                  .updater()
+                  .ifPresent(kernel -> TunedUpdater.install(graph, kernel));
               return trainer.train(
                   placeholders, ActiveListeners.take(graph, InferenceListener.class));
             });

@@ -5,6 +5,7 @@ import java.util.Set;
 import org.dl4jpc.optim.internal.kernel.FusedUpdater;
 import org.dl4jpc.optim.internal.kernel.Tensor;
 import org.dl4jpc.optim.internal.kernel.cpu.thread.ThreadScratch;
+import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.learning.config.AdaDelta;
 import org.nd4j.linalg.learning.config.AdaGrad;
 import org.nd4j.linalg.learning.config.Adam;
@@ -40,14 +41,21 @@ final class CpuUpdater implements FusedUpdater {
 
   @Override
   public void apply(
-      Terms terms, int iteration, int epoch, Tensor gradient, List<Tensor> state, Tensor weights) {
+      Terms terms,
+      int iteration,
+      int epoch,
+      Tensor gradient,
+      List<Tensor> state,
+      @Nullable Tensor weights) {
     Formula formula = formula(terms.updater(), iteration, epoch);
     ThreadScratch.inChunks(
-        weights.length(),
+        gradient.length(),
         3 + 2 * state.size(),
         (local, from, count) -> {
           gradient.read(from, local.a, count);
-          weights.read(from, local.d, count);
+          if (weights != null) {
+            weights.read(from, local.d, count);
+          }
           prepare(terms, local, count);
           for (int i = 0; i < state.size(); i++) {
             state.get(i).read(from, i == 0 ? local.b : local.c, count);
@@ -60,8 +68,10 @@ final class CpuUpdater implements FusedUpdater {
             Loops.combine(1, local.a, (float) terms.decay(), local.d, count);
           }
           gradient.write(from, local.a, count);
-          Loops.combine(1, local.d, -1, local.a, count);
-          weights.write(from, local.d, count);
+          if (weights != null) {
+            Loops.combine(1, local.d, -1, local.a, count);
+            weights.write(from, local.d, count);
+          }
         });
   }
 
