@@ -56,7 +56,7 @@ final class ReproduceCommand implements Callable<Integer> {
       }
       lines.add(
           "%n* Takes --data, which its published figures need: images, or a text file for%n "
-              + " shakespeare. The others make their own data.");
+              + " shakespeare and transformer. The others make their own data.");
       command.usageMessage().footer(lines.toArray(String[]::new));
       return command;
     }

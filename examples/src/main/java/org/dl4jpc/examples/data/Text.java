@@ -26,10 +26,10 @@ import org.nd4j.shade.guava.collect.Lists;
  * A text as characters' numbers. Its last tenth is for testing.
  *
  * @param source where it came from, for people to read
- * @param alphabet how many different characters it has
+ * @param symbols the code point that each number stands for
  */
 @SuppressWarnings("ArrayRecordComponent") // Never compared.
-public record Text(String source, int[] characters, int alphabet) {
+public record Text(String source, int[] characters, int[] symbols) {
   private static final int MOST_BYTES = 64 << 20;
   private static final int LEAST_CHARACTERS = 1000;
   private static final int LARGEST_ALPHABET = 1000;
@@ -93,7 +93,12 @@ public record Text(String source, int[] characters, int alphabet) {
               .formatted(
                   source, characters.length, alphabet.length, LEAST_CHARACTERS, LARGEST_ALPHABET));
     }
-    return new Text(source, characters, alphabet.length);
+    return new Text(source, characters, alphabet);
+  }
+
+  /** How many different characters it has. */
+  public int alphabet() {
+    return symbols.length;
   }
 
   /**
@@ -132,6 +137,7 @@ public record Text(String source, int[] characters, int alphabet) {
   }
 
   private INDArray oneHot(List<Integer> starts, int ahead, int window) {
+    int alphabet = alphabet();
     float[] values = new float[starts.size() * alphabet * window];
     for (int example = 0; example < starts.size(); example++) {
       for (int time = 0; time < window; time++) {
@@ -147,6 +153,6 @@ public record Text(String source, int[] characters, int alphabet) {
   @Override
   public String toString() {
     return String.format(
-        Locale.ROOT, "%s (%,d characters of %d kinds)", source, characters.length, alphabet);
+        Locale.ROOT, "%s (%,d characters of %d kinds)", source, characters.length, alphabet());
   }
 }

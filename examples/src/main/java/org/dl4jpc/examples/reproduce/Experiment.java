@@ -27,6 +27,7 @@ import org.dl4jpc.examples.reproduce.training.Pcx;
 import org.dl4jpc.examples.reproduce.training.Residual;
 import org.dl4jpc.examples.reproduce.training.Shakespeare;
 import org.dl4jpc.examples.reproduce.training.Share;
+import org.dl4jpc.examples.reproduce.training.Transformer;
 import org.dl4jpc.examples.reproduce.vision.Competition;
 import org.dl4jpc.examples.reproduce.vision.EndStopping;
 import org.dl4jpc.examples.reproduce.vision.Illusion;
@@ -46,6 +47,7 @@ public enum Experiment {
   DEEP(Subject.TRAINING, Data.IMAGES, Residual::ofManyLayers, "128 layers, by the wave solver"),
   CIFAR(Subject.TRAINING, Data.IMAGES, Cifar::run, "A ResNet with batch norm, for CIFAR-10"),
   SHAKESPEARE(Subject.TRAINING, Data.TEXT, Shakespeare::run, "A character LSTM"),
+  TRANSFORMER(Subject.TRAINING, Data.TEXT, Transformer::run, "A causal transformer, in SameDiff"),
   ANGLES(Subject.LEARNING, Data.OWN, Angles::run, "The angle to backprop's gradient"),
   MNIST(Subject.LEARNING, Data.IMAGES, Mnist::run, "Whittington and Bogacz's classifier"),
   RELAXED(Subject.LEARNING, Data.IMAGES, Relaxed::run, "Three steps toward what brains could do"),
