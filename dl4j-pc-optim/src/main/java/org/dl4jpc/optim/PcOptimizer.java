@@ -86,12 +86,13 @@ public final class PcOptimizer implements Serializable {
   /**
    * Returns a network that trains by predictive coding. It shares the original's configuration,
    * parameters and updater state, and has its listeners. Wrapping a wrapped network gives one with
-   * these settings in place of its own.
+   * these settings in place of its own. A network with no output layer takes its errors from {@code
+   * backpropGradient}.
    *
    * @param network an initialised network; go on with the one that is returned
    * @return the network to train, in place of the given one
-   * @throws IllegalArgumentException if the network is not initialised, has no output layer, or has
-   *     a layer that this rule cannot train
+   * @throws IllegalArgumentException if the network is not initialised, or has a layer that this
+   *     rule cannot train
    */
   @CheckReturnValue
   public MultiLayerNetwork wrap(MultiLayerNetwork network) {

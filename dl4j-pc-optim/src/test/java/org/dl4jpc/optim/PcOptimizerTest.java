@@ -18,6 +18,7 @@ import static org.dl4jpc.optim.testing.Nets.mixed;
 import static org.dl4jpc.optim.testing.Nets.mlp;
 import static org.dl4jpc.optim.testing.Nets.noisyMlp;
 import static org.dl4jpc.optim.testing.Nets.residual;
+import static org.dl4jpc.optim.testing.Nets.softmax;
 import static org.dl4jpc.optim.testing.Nets.softmaxSeries;
 
 import java.io.IOException;
@@ -47,6 +48,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.learning.config.Adam;
 
 /** Settings, and what {@code wrap} takes, refuses and warns of. */
@@ -129,10 +131,21 @@ class PcOptimizerTest {
             () -> optimizer.wrap(new ComputationGraph(residual(base()).getConfiguration())))
         .hasMessageContaining("init()");
     MultiLayerNetwork headless = chain(base(), InputType.feedForward(4), dense(3), dense(2));
-    assertThatThrownBy(() -> optimizer.wrap(headless))
-        .hasMessageContainingAll("no output layer", "layer1", "DenseLayer");
-    assertThatThrownBy(() -> optimizer.wrap(headless.toComputationGraph()))
+    assertThatThrownBy(() -> optimizer.wrap(headless).fit(Nd4j.ones(1, 4), Nd4j.ones(1, 2)))
         .hasMessageContaining("no output layer");
+    ComputationGraph halfHeadless =
+        new ComputationGraph(
+            base()
+                .graphBuilder()
+                .addInputs("in")
+                .addLayer("bare", dense(3), "in")
+                .addLayer("out", softmax(2), "in")
+                .setOutputs("bare", "out")
+                .setInputTypes(InputType.feedForward(4))
+                .build());
+    halfHeadless.init();
+    assertThatThrownBy(() -> optimizer.wrap(halfHeadless))
+        .hasMessageContainingAll("no output layer", "bare", "DenseLayer");
     assertThatThrownBy(() -> optimizer.wrap(mlp().convertDataType(DataType.HALF)))
         .hasMessageContainingAll("HALF", "convertDataType");
     MultiLayerNetwork truncated =

@@ -42,7 +42,7 @@ final class NodePlacement {
             place, part.kind() == Part.Kind.HIDDEN && choice.names().get().contains(part.name()));
       } else if (marker.isPresent()) {
         nodes.set(place, part.has(Trait.PLACES_NODE) && !part.stopsErrors());
-      } else if (part.isTrainable() && !(byBlocks && isNorm(part))) {
+      } else if (part.isTrainable() && !part.isInOutputLayer() && !(byBlocks && isNorm(part))) {
         nodes.set(byBlocks && !part.shapesEnergy() ? endOfBlock(place) : place);
       }
     }

@@ -18,6 +18,8 @@ public enum Trait {
   IN_OUTPUT_LAYER,
   /** It is an output that does not compare a prediction with labels. */
   HAS_NO_LABELS_TO_NUDGE,
+  /** It is an output whose "labels" are an error from outside. */
+  TAKES_EXTERNAL_ERROR,
   /** It is an input that holds labels. */
   HOLDS_LABELS,
   /** It is an output that reads labels. */

@@ -4,9 +4,11 @@ import java.io.File;
 import java.io.IOException;
 import java.io.ObjectOutputStream;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.bytedeco.javacpp.Pointer;
 import org.deeplearning4j.nn.api.FwdPassType;
 import org.deeplearning4j.nn.conf.BackpropType;
@@ -17,6 +19,8 @@ import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.graph.vertex.GraphVertex;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
 import org.dl4jpc.optim.internal.dl4j.PrivateFields;
+import org.dl4jpc.optim.internal.dl4j.model.ModelReader;
+import org.dl4jpc.optim.internal.dl4j.training.ExternalErrors;
 import org.dl4jpc.optim.internal.dl4j.training.FusingOptimizer;
 import org.dl4jpc.optim.internal.dl4j.training.GradientUse;
 import org.dl4jpc.optim.internal.dl4j.training.ModelValidator;
@@ -88,6 +92,7 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
                     inputs,
                     labels,
                     inputs[0] == null ? 0 : batchSize(),
+                    true,
                     activations ->
                         getListeners()
                             .forEach(listener -> listener.onForwardPass(this, activations))),
@@ -123,6 +128,7 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
       boolean clearInputs,
       boolean detachInputs,
       MemoryWorkspace workspace) {
+    rememberPass(features, featureMasks, train);
     Optional<INDArray[]> tuned =
         !train && type == FwdPassType.STANDARD && clearInputs
             ? tunedActivations(wanted, features, featureMasks, labelMasks, workspace)
@@ -165,6 +171,7 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
       INDArray[] featureMasks,
       INDArray[] labelMasks,
       boolean clearLayers) {
+    rememberPass(features, featureMasks, train);
     if (scoring) {
       int[] sources =
           Arrays.stream(excluded)
@@ -181,6 +188,43 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
     }
     return super.ffToLayerActivationsDetached(
         train, type, storeState, last, excluded, features, featureMasks, labelMasks, clearLayers);
+  }
+
+  private void rememberPass(
+      INDArray @Nullable [] features, INDArray @Nullable [] masks, boolean train) {
+    trainer()
+        .externalErrors
+        .remember(features, masks == null ? getInputMaskArrays() : masks, train);
+  }
+
+  /** As in DL4J, each input vertex is left with its error. */
+  @Override
+  public Gradient backpropGradient(INDArray... epsilons) {
+    if (!ModelReader.takesExternalErrors(this)) {
+      throw new IllegalStateException(ExternalErrors.HAS_OUTPUT_LAYER);
+    }
+    if (epsilons == null || epsilons.length != getNumOutputArrays()) {
+      throw new IllegalArgumentException(
+          "The graph has %d outputs. Give an external error for each."
+              .formatted(getNumOutputArrays()));
+    }
+    synchronizeIterEpochCounts();
+    List<String> names = configuration.getNetworkInputs();
+    Pair<Gradient, List<INDArray>> result =
+        trainer()
+            .externalErrors
+            .settle(
+                epsilons,
+                (features, masks) -> {
+                  setInputs(features);
+                  setLayerMaskArrays(masks, null);
+                },
+                readout -> IntStream.range(0, names.size()).mapToObj(readout::feedback).toList());
+    for (int i = 0; i < names.size(); i++) {
+      getVertex(names.get(i)).setEpsilon(result.getSecond().get(i));
+    }
+    gradient = result.getFirst();
+    return gradient;
   }
 
   private Optional<INDArray[]> tunedActivations(

@@ -16,6 +16,8 @@ import org.deeplearning4j.nn.gradient.Gradient;
 import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.nn.workspace.LayerWorkspaceMgr;
+import org.dl4jpc.optim.internal.dl4j.model.ModelReader;
+import org.dl4jpc.optim.internal.dl4j.training.ExternalErrors;
 import org.dl4jpc.optim.internal.dl4j.training.FusingOptimizer;
 import org.dl4jpc.optim.internal.dl4j.training.GradientUse;
 import org.dl4jpc.optim.internal.dl4j.training.ModelValidator;
@@ -24,6 +26,7 @@ import org.dl4jpc.optim.internal.dl4j.training.RuleFactory;
 import org.dl4jpc.optim.internal.dl4j.training.SharedState;
 import org.dl4jpc.optim.internal.dl4j.training.Trainer;
 import org.dl4jpc.optim.internal.dl4j.training.TrainingBatch;
+import org.dl4jpc.optim.internal.graph.Readout;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -87,6 +90,7 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
         new INDArray[] {input},
         new INDArray[] {labels},
         getInputMiniBatchSize(),
+        true,
         this::announceForwardPass);
   }
 
@@ -105,7 +109,51 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
     setInput(features);
     setLabels(label);
     setLayerMaskArrays(featureMask, labelMask);
-    return trainer().runToInput(minibatch());
+    return trainer().runToInput(minibatch(), GradientUse.INPUT_GRADIENT, Readout::errorAtBottom);
+  }
+
+  @Override
+  protected synchronized List<INDArray> ffToLayerActivationsDetached(
+      boolean train,
+      FwdPassType type,
+      boolean storeState,
+      int last,
+      INDArray features,
+      INDArray featureMask,
+      INDArray labelMask,
+      boolean clearInputs) {
+    rememberPass(features, featureMask, train);
+    return super.ffToLayerActivationsDetached(
+        train, type, storeState, last, features, featureMask, labelMask, clearInputs);
+  }
+
+  private void rememberPass(
+      @Nullable INDArray features, @Nullable INDArray featureMask, boolean train) {
+    if (features != null) {
+      trainer()
+          .externalErrors
+          .remember(
+              new INDArray[] {features},
+              featureMask == null ? featureMasks : new INDArray[] {featureMask},
+              train);
+    }
+  }
+
+  @Override
+  public Pair<Gradient, INDArray> backpropGradient(INDArray epsilon, LayerWorkspaceMgr workspaces) {
+    if (!ModelReader.takesExternalErrors(this)) {
+      throw new UnsupportedOperationException(ExternalErrors.HAS_OUTPUT_LAYER);
+    }
+    synchronizeIterEpochCounts();
+    return trainer()
+        .externalErrors
+        .settle(
+            new INDArray[] {epsilon},
+            (features, masks) -> {
+              setInput(features[0]);
+              setLayerMaskArrays(masks == null ? null : masks[0], null);
+            },
+            Readout::errorAtBottom);
   }
 
   @Override
@@ -131,6 +179,7 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
       INDArray featureMask,
       INDArray labelMask,
       MemoryWorkspace workspace) {
+    rememberPass(features, featureMask, train);
     if (!train
         && type == FwdPassType.STANDARD
         && features != null

@@ -28,8 +28,8 @@ public final class Nudged extends RuleDecorator {
   public static void refuseParts(Circuit circuit) {
     circuit.refuse(
         part -> part.has(Trait.HAS_NO_LABELS_TO_NUDGE),
-        "does not compare a prediction with labels that nudging could move. Make each loss variable"
-            + " one of SameDiff's loss ops, or turn nudging off");
+        "does not compare a prediction with labels that nudging could move. End the model with"
+            + " output layers or SameDiff's loss ops, or turn nudging off");
     circuit.refuse(
         part -> part.has(Trait.GRADIENT_WITHOUT_ERROR),
         "has a gradient that does not shrink with the nudge, so dividing it by β would be wrong."

@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.dl4j.model;
 import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
@@ -63,6 +64,11 @@ public final class LayerComponent implements Component {
     traits.removeIf(trait -> owner == null || !holds(trait, owner));
   }
 
+  /** Gives a part traits that come from its place in the model, and not from its layer. */
+  static void add(Part part, Trait... more) {
+    Collections.addAll(((LayerComponent) part.component()).traits, more);
+  }
+
   public static @Nullable Trainable ownerOf(Part part) {
     return ((LayerComponent) part.component()).owner;
   }
@@ -83,7 +89,7 @@ public final class LayerComponent implements Component {
 
   private boolean holds(Trait trait, Trainable running) {
     return switch (trait) {
-      case IN_OUTPUT_LAYER, HOLDS_LABELS, HAS_NO_LABELS_TO_NUDGE -> false;
+      case IN_OUTPUT_LAYER, HOLDS_LABELS, HAS_NO_LABELS_TO_NUDGE, TAKES_EXTERNAL_ERROR -> false;
       case TRAINABLE ->
           holds(Trait.WRITES_GRADIENT, running)
               && (layer == null || !layer.paramTable().keySet().equals(statisticKeys()));
@@ -130,7 +136,9 @@ public final class LayerComponent implements Component {
   @Override
   public String type() {
     if (owner == null) {
-      return kind == Part.Kind.INPUT ? "input" : "preprocessor";
+      return kind == Part.Kind.INPUT
+          ? "input"
+          : kind == Part.Kind.OUTPUT ? "external error" : "preprocessor";
     }
     return (layer != null && Layers.unwrapOnce(layer) == layer ? layer.conf().getLayer() : owner)
         .getClass()
@@ -172,12 +180,14 @@ public final class LayerComponent implements Component {
 
   @Override
   public boolean scoreDisagreesWithGradient(INDArray labels) {
-    return SoftmaxLabels.areUnnormalised(requireNonNull(layer), labels);
+    return layer != null && SoftmaxLabels.areUnnormalised(layer, labels);
   }
 
   @Override
   public RuntimeException explain(RuntimeException cause, Tensor[] inputs) {
-    return new FailureDiagnosis(parts, place).ofException(cause, inputs);
+    return traits.contains(Trait.TAKES_EXTERNAL_ERROR)
+        ? cause
+        : new FailureDiagnosis(parts, place).ofException(cause, inputs);
   }
 
   @Override

@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.deeplearning4j.nn.api.Layer;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.api.Trainable;
@@ -32,8 +33,10 @@ import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.ModelGraph;
 import org.dl4jpc.optim.internal.graph.NodeChoice;
 import org.dl4jpc.optim.internal.graph.Part;
+import org.dl4jpc.optim.internal.graph.Trait;
 import org.dl4jpc.optim.internal.kernel.Kernels;
 import org.dl4jpc.optim.internal.op.TimeLink;
+import org.dl4jpc.optim.internal.predictor.ExternalErrorPredictor;
 import org.dl4jpc.optim.internal.predictor.Predictors;
 import org.dl4jpc.optim.internal.predictor.Target;
 import org.dl4jpc.optim.internal.predictor.TunedPredictor;
@@ -52,6 +55,8 @@ public final class ModelReader {
   private final Kernels kernels;
   private final boolean timeNodes;
   private final boolean errorsPassFrozen;
+
+  private boolean external;
 
   private ModelReader(
       boolean timeNodes, boolean errorsPassFrozen, Kernels kernels, Workspaces workspaces) {
@@ -94,6 +99,7 @@ public final class ModelReader {
   }
 
   private static List<Part> read(Model model, ModelReader reader) {
+    reader.external = takesExternalErrors(model) && !reader.errorsPassFrozen;
     if (model instanceof MultiLayerNetwork chain) {
       reader.readChain(chain);
     } else {
@@ -105,6 +111,16 @@ public final class ModelReader {
               + " setting.");
     }
     return List.copyOf(reader.parts);
+  }
+
+  /** Whether no output has a loss of its own. */
+  public static boolean takesExternalErrors(Model model) {
+    Stream<@Nullable Layer> outputs =
+        model instanceof ComputationGraph graph
+            ? outputNames(graph).stream().map(name -> graph.getVertex(name).getLayer())
+            : Stream.of(((MultiLayerNetwork) model).getOutputLayer());
+    return outputs.noneMatch(
+        layer -> layer != null && Layers.inside(layer).anyMatch(IOutputLayer.class::isInstance));
   }
 
   /** The names of the output layers, in the order of the labels. */
@@ -146,7 +162,10 @@ public final class ModelReader {
               String.valueOf(i),
               chain.getLayer(i),
               previous,
-              i == chain.getnLayers() - 1);
+              !external && i == chain.getnLayers() - 1);
+    }
+    if (external) {
+      addExternalError(previous);
     }
   }
 
@@ -158,7 +177,7 @@ public final class ModelReader {
     List<GraphVertex> outputs = new ArrayList<>();
     for (int index : graph.topologicalSortOrder()) {
       GraphVertex vertex = graph.getVertices()[index];
-      if (conf.getNetworkOutputs().contains(vertex.getVertexName())) {
+      if (!external && conf.getNetworkOutputs().contains(vertex.getVertexName())) {
         outputs.add(0, vertex);
       } else if (!vertex.isInputVertex()) {
         hidden.add(vertex);
@@ -198,6 +217,30 @@ public final class ModelReader {
                     null)));
       }
     }
+    if (external) {
+      conf.getNetworkOutputs().forEach(name -> addExternalError(requireNonNull(places.get(name))));
+    }
+  }
+
+  /** The last layer and its error are an output layer together, unless other layers read it too. */
+  private void addExternalError(int last) {
+    if (parts.stream().noneMatch(part -> part.inputs().contains(last))) {
+      LayerComponent.add(parts.get(last), Trait.IN_OUTPUT_LAYER);
+    }
+    Target target = new Target();
+    ExternalErrorPredictor predictor = new ExternalErrorPredictor(target, kernels);
+    String name = parts.get(last).name();
+    Part error =
+        part(
+            Part.Kind.OUTPUT,
+            name,
+            "error of " + name,
+            List.of(last),
+            null,
+            new Predictors(predictor, predictor),
+            target);
+    LayerComponent.add(error, Trait.TAKES_EXTERNAL_ERROR, Trait.HAS_NO_LABELS_TO_NUDGE);
+    add(error);
   }
 
   private static int placeOf(String input, String reader, Map<String, Integer> places) {

@@ -11,5 +11,15 @@ public enum GradientUse {
   /**
    * {@code calculateGradients}, which also wants the input's error, and starts from a blank state.
    */
-  INPUT_GRADIENT
+  INPUT_GRADIENT,
+
+  /**
+   * {@code backpropGradient}, which is the same for an error from outside. Its caller updates the
+   * weights.
+   */
+  EXTERNAL_ERROR;
+
+  boolean wantsInputError() {
+    return this == INPUT_GRADIENT || this == EXTERNAL_ERROR;
+  }
 }

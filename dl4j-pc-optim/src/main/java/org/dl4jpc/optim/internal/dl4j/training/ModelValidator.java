@@ -10,6 +10,7 @@ import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.layers.PredNetLayer;
 import org.dl4jpc.layers.TemporalLayer;
 import org.dl4jpc.optim.internal.dl4j.model.LayerComponent;
+import org.dl4jpc.optim.internal.dl4j.model.ModelReader;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.graph.Topology;
 import org.dl4jpc.optim.internal.graph.Trait;
@@ -63,6 +64,11 @@ public final class ModelValidator {
       Model network, boolean truncated, Topology topology, Relaxation relaxation) {
     for (int place = 0; place < topology.parts().size(); place++) {
       checkPart(topology, place, truncated);
+    }
+    if (relaxation.updatesWeights() && ModelReader.takesExternalErrors(network)) {
+      throw new IllegalArgumentException(
+          "The network has no output layer, so its caller applies the updates, which INCREMENTAL"
+              + " would make during inference. Use another rule.");
     }
     OptimizationAlgorithm algorithm = network.conf().getOptimizationAlgo();
     if (relaxation.updatesWeights()

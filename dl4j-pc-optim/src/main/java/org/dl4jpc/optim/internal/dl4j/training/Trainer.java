@@ -4,11 +4,13 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.dl4jpc.optim.internal.dl4j.ClosedArrays;
 import org.dl4jpc.optim.internal.graph.Circuit;
+import org.dl4jpc.optim.internal.graph.Readout;
 import org.dl4jpc.optim.internal.guard.GuardedRun;
 import org.dl4jpc.optim.internal.guard.TrainingState;
 import org.dl4jpc.optim.internal.rule.Relaxation;
@@ -40,6 +42,7 @@ public final class Trainer implements TrainingState {
 
   public final EarlyStoppingRelay earlyStopping = new EarlyStoppingRelay();
   public final TunedOutput output;
+  public final ExternalErrors externalErrors;
   private final PcNetwork network;
 
   private final Set<String> noted = new HashSet<>();
@@ -54,6 +57,7 @@ public final class Trainer implements TrainingState {
   public Trainer(PcNetwork network) {
     this.network = network;
     output = new TunedOutput(network);
+    externalErrors = new ExternalErrors(network);
     segments = new Segments(network);
     beforeSteps = new WeightSnapshot(network);
   }
@@ -135,7 +139,9 @@ public final class Trainer implements TrainingState {
       lastReport = run.report();
       double regularisation =
           now.circuit().kernels().callNd4j(() -> network.calcRegularizationScore(true));
-      if (purpose != GradientUse.INPUT_GRADIENT) {
+      if (purpose == GradientUse.EXTERNAL_ERROR) {
+        outputVariance = run.nextVariance();
+      } else if (purpose != GradientUse.INPUT_GRADIENT) {
         varianceAfterUpdate = run.nextVariance();
         batch.showToListeners(regularisation);
       }
@@ -168,13 +174,13 @@ public final class Trainer implements TrainingState {
     }
   }
 
-  /** The gradient, with the error where errors end: at the input, or at a frozen layer's output. */
-  public Pair<Gradient, INDArray> runToInput(TrainingBatch.Data data) {
+  /** The gradient, with what the reader makes of the errors that have reached the inputs. */
+  public <T> Pair<Gradient, T> runToInput(
+      TrainingBatch.Data data, GradientUse purpose, Function<Readout, @Nullable T> reader) {
     Circuit circuit = circuit();
     circuit.letErrorsReachInputs(true);
     try {
-      return new Pair<>(
-          run(data, GradientUse.INPUT_GRADIENT).gradient(), circuit.readout().errorAtBottom());
+      return new Pair<>(run(data, purpose).gradient(), reader.apply(circuit.readout()));
     } finally {
       circuit.letErrorsReachInputs(false);
     }

@@ -9,6 +9,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
+import org.deeplearning4j.exception.DL4JException;
 import org.deeplearning4j.exception.DL4JInvalidInputException;
 import org.deeplearning4j.nn.conf.WorkspaceMode;
 import org.deeplearning4j.nn.gradient.Gradient;
@@ -35,6 +36,7 @@ public final class TrainingBatch implements Minibatch {
    * What a network has been given.
    *
    * @param examples the size of the minibatch, as DL4J tells it to preprocessors
+   * @param training whether the layers apply their noise
    * @param onForwardPass tells the listeners, in the form of the model's type
    */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
@@ -42,6 +44,7 @@ public final class TrainingBatch implements Minibatch {
       INDArray[] inputs,
       INDArray[] labels,
       int examples,
+      boolean training,
       Consumer<Map<String, INDArray>> onForwardPass) {}
 
   private final PcNetwork network;
@@ -89,6 +92,12 @@ public final class TrainingBatch implements Minibatch {
   }
 
   private void checkData() {
+    if (engine.circuit().readout().outputParts().get(0).has(Trait.TAKES_EXTERNAL_ERROR)
+        && purpose != GradientUse.EXTERNAL_ERROR) {
+      throw new DL4JException(
+          "The network has no output layer, and so no loss to fit. End it with an output layer, or"
+              + " call feedForward and then backpropGradient with an error of your own.");
+    }
     if (Arrays.asList(data.inputs()).contains(null)) {
       throw new IllegalStateException(
           "The network has no input. Call fit, or set the input and labels first.");
@@ -112,13 +121,13 @@ public final class TrainingBatch implements Minibatch {
   public void feedForward() {
     Circuit circuit = engine.circuit();
     Relaxation rule = engine.relaxation();
-    boolean storedState = network.usesTruncatedBptt() && purpose != GradientUse.INPUT_GRADIENT;
+    boolean storedState = network.usesTruncatedBptt() && !purpose.wantsInputError();
     setTargets();
     circuit.feedForward(
         data.inputs(),
         rule.needsPadding() ? network.featureMasks() : null,
-        Pass.ofTraining(data.examples(), storedState, rule.movesPredictions()));
-    boolean heard = !network.getListeners().isEmpty();
+        new Pass(data.examples(), data.training(), storedState, rule.movesPredictions(), true));
+    boolean heard = !network.getListeners().isEmpty() && purpose != GradientUse.EXTERNAL_ERROR;
     boolean outlivesPass =
         network.trainingWorkspaceMode() == WorkspaceMode.NONE
             && (heard || purpose != GradientUse.UPDATE);
