@@ -18,6 +18,7 @@ import org.dl4jpc.optim.internal.dl4j.model.LayerComponent;
 import org.dl4jpc.optim.internal.dl4j.training.CurrentMinibatch;
 import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
 import org.dl4jpc.optim.internal.graph.Part;
+import org.dl4jpc.optim.internal.samediff.GraphTrainer;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.activations.impl.ActivationIdentity;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -45,11 +46,43 @@ final class DataSample {
   private record Taken(List<float[]> labels, double rowsPerExample, double featureSize) {}
 
   private final Downsampler<Taken> taken = new Downsampler<>(MOST_MINIBATCHES);
-  private @Nullable BaseOutputLayer output;
+  private @Nullable ILossFunction function;
+  private long outputs;
 
   /** Counts the network's present minibatch, and now and then looks at it. */
   void add(PcNetwork network) {
     taken.addIfKept(() -> take(network));
+  }
+
+  /**
+   * The same for a graph's minibatch. Its loss is a mean over the rows, however many an example
+   * has.
+   */
+  void add(GraphTrainer trainer, MultiDataSet data) {
+    taken.addIfKept(
+        () -> {
+          String first = trainer.graph().getTrainingConfig().getDataSetFeatureMapping().get(0);
+          double size =
+              trainer.graph().getVariable(first).dataType().isFPType()
+                  ? size(data.getFeatures(0))
+                  : 1;
+          function =
+              trainer
+                  .lossOfLabels()
+                  .filter(loss -> data.getLabels(0).size(-1) <= MOST_OUTPUTS)
+                  .orElse(null);
+          if (function == null) {
+            return new Taken(List.of(), 1, size);
+          }
+          INDArray labels = data.getLabels(0);
+          return new Taken(
+              take(labels.reshape('c', -1, labels.size(-1)), null, data, size).labels(), 1, size);
+        });
+  }
+
+  private static double size(INDArray features) {
+    return features.castTo(DataType.FLOAT).norm2Number().doubleValue()
+        / Math.sqrt((double) features.length());
   }
 
   private Taken take(PcNetwork network) {
@@ -60,30 +93,30 @@ final class DataSample {
             .map(layer -> layer.conf().getLayer())
             .anyMatch(
                 conf -> conf instanceof EmbeddingLayer || conf instanceof EmbeddingSequenceLayer);
-    INDArray features = data.getFeatures(0);
-    double size =
-        indices
-            ? 1
-            : features.castTo(DataType.FLOAT).norm2Number().doubleValue()
-                / Math.sqrt((double) features.length());
-    List<Part> outputs = network.trainer().circuit().readout().outputParts();
-    Layer last = requireNonNull(LayerComponent.layerOf(outputs.get(0)));
-    if (outputs.size() > 1
+    double size = indices ? 1 : size(data.getFeatures(0));
+    List<Part> ends = network.trainer().circuit().readout().outputParts();
+    Layer last = requireNonNull(LayerComponent.layerOf(ends.get(0)));
+    if (ends.size() > 1
         || !network.conf().isMiniBatch()
         || !(last.conf().getLayer() instanceof BaseOutputLayer conf)
         || (conf.getClass() != OutputLayer.class && conf.getClass() != RnnOutputLayer.class)
         || conf.getNOut() > MOST_OUTPUTS) {
-      output = null;
+      function = null;
       return new Taken(List.of(), 1, size);
     }
-    output = conf;
+    function = conf.getLossFn();
+    outputs = conf.getNOut();
     INDArray labels = data.getLabels(0);
     if (labels.rank() == 3) {
       labels =
           TimeSeriesUtils.reshape3dTo2d(
               Layers.hasFeaturesLast(last) ? labels.permute(0, 2, 1) : labels);
     }
-    INDArray mask = last.getMaskArray();
+    return take(labels, last.getMaskArray(), data, size);
+  }
+
+  private static Taken take(
+      INDArray labels, @Nullable INDArray mask, MultiDataSet data, double size) {
     double[] kept = mask == null ? null : mask.castTo(DataType.FLOAT).sum(1).toDoubleVector();
     int[] rows =
         IntStream.range(0, labels.rows()).filter(row -> kept == null || kept[row] > 0).toArray();
@@ -91,7 +124,7 @@ final class DataSample {
     for (int i = 0, count = Math.min(MOST_ROWS, rows.length); i < count; i++) {
       some.add(labels.getRow(rows[(int) ((long) i * rows.length / count)], true).toFloatVector());
     }
-    return new Taken(some, (double) rows.length / features.size(0), size);
+    return new Taken(some, (double) rows.length / data.getFeatures(0).size(0), size);
   }
 
   /** The root mean square of the features; 1 where they are indices. */
@@ -103,16 +136,14 @@ final class DataSample {
   double lossOfGuessing() {
     float[][] rows =
         taken.items().stream().flatMap(each -> each.labels().stream()).toArray(float[][]::new);
-    if (output == null || rows.length < 2) {
+    if (function == null || rows.length < 2) {
       return Double.NaN;
     }
-    ILossFunction loss = output.getLossFn();
+    ILossFunction loss = function;
     try (MemoryWorkspace outside = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
       INDArray labels = Nd4j.createFromArray(rows);
       if (loss instanceof LossSparseMCXENT) {
-        labels =
-            FeatureUtil.toOutcomeMatrix(labels.toIntVector(), output.getNOut())
-                .castTo(DataType.FLOAT);
+        labels = FeatureUtil.toOutcomeMatrix(labels.toIntVector(), outputs).castTo(DataType.FLOAT);
         loss = new LossMCXENT();
       }
       // A cross-entropy takes the logarithm even of the probabilities of a class that never comes.

@@ -7,10 +7,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.ToDoubleFunction;
 import org.deeplearning4j.nn.api.Model;
-import org.dl4jpc.optim.PcNetworks;
-import org.dl4jpc.optim.internal.dl4j.model.LayerComponent;
-import org.dl4jpc.optim.internal.dl4j.query.BackpropComparison;
-import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.Part;
 import org.dl4jpc.optim.internal.guard.SignalMonitor;
@@ -19,6 +15,7 @@ import org.dl4jpc.optim.report.InferenceListener;
 import org.dl4jpc.optim.report.InferenceReport;
 import org.dl4jpc.optim.report.LayerAgreement;
 import org.dl4jpc.report.internal.Grid;
+import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.dataset.api.MultiDataSet;
 import org.nd4j.shade.guava.collect.Iterables;
 
@@ -53,34 +50,25 @@ record Probe(
     }
   }
 
-  static Probe of(PcNetwork network, MultiDataSet minibatch, int iteration) {
+  static Probe of(Trainee trainee, MultiDataSet minibatch, int iteration) {
     Downsampler<InferenceReport> steps = new Downsampler<>(MOST_STEPS);
     InferenceListener recorder =
         new InferenceListener() {
           @Override
-          public void onInferenceStep(Model model, InferenceReport report) {
+          public void onInferenceStep(@Nullable Model model, InferenceReport report) {
             steps.add(report);
           }
         };
-    Circuit circuit = network.trainer().circuit();
+    Circuit circuit = trainee.state().circuit();
     Map<Integer, LayerAgreement> agreements =
         Warnings.muted(
-            () ->
-                circuit
-                    .kernels()
-                    .callNd4j(
-                        () ->
-                            BackpropComparison.run(
-                                network,
-                                PcNetworks.optimizerOf(network).orElseThrow()::wrapModel,
-                                minibatch,
-                                recorder)));
+            () -> circuit.kernels().callNd4j(() -> trainee.compare(minibatch, recorder)));
     Iterator<InferenceReport.Node> nodes = Iterables.getLast(steps.items()).nodes().iterator();
     List<Part> parts = circuit.topology().parts();
     List<Row> layers = new ArrayList<>();
     for (int place = 0; place < parts.size(); place++) {
       Part part = parts.get(place);
-      if (LayerComponent.ownerOf(part) != null) {
+      if (trainee.isLayer(part)) {
         Optional<LayerAgreement> agreement = Optional.ofNullable(agreements.get(place));
         layers.add(
             new Row(
@@ -94,7 +82,7 @@ record Probe(
                     && agreement.get().sizeRatio() < SignalMonitor.leastShare(part)));
       }
     }
-    return new Probe(iteration, steps.items(), layers, network.trainer().starvingRemedy());
+    return new Probe(iteration, steps.items(), layers, trainee.state().starvingRemedy());
   }
 
   List<Row> learners() {

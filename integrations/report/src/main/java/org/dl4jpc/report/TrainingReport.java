@@ -18,14 +18,18 @@ import org.deeplearning4j.nn.graph.ComputationGraph;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.deeplearning4j.optimize.api.BaseTrainingListener;
 import org.deeplearning4j.optimize.api.TrainingListener;
-import org.dl4jpc.optim.PcNetworks;
-import org.dl4jpc.optim.internal.dl4j.ClosedArrays;
 import org.dl4jpc.optim.internal.dl4j.Models;
-import org.dl4jpc.optim.internal.dl4j.training.CurrentMinibatch;
 import org.dl4jpc.optim.internal.dl4j.training.PcNetwork;
 import org.dl4jpc.optim.internal.guard.Summary;
+import org.dl4jpc.optim.internal.guard.TrainingState;
+import org.dl4jpc.optim.internal.listener.SameDiffListener;
+import org.dl4jpc.optim.internal.samediff.GradientFunctions;
 import org.dl4jpc.report.internal.Page;
 import org.jspecify.annotations.Nullable;
+import org.nd4j.autodiff.listeners.At;
+import org.nd4j.autodiff.listeners.Listener;
+import org.nd4j.autodiff.listeners.Loss;
+import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.dataset.api.MultiDataSet;
 import org.nd4j.linalg.factory.Nd4j;
@@ -35,7 +39,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A listener that keeps one self-contained page about a wrapped network's training.
+ * A listener that keeps one self-contained page about the training of a wrapped network or SameDiff
+ * graph.
  *
  * <pre>{@code
  * try (TrainingReport report = new TrainingReport(Path.of("report.html"))) {
@@ -48,7 +53,8 @@ import org.slf4j.LoggerFactory;
  * probes a minibatch on copies of the network, so it changes no result. Trouble with the page or a
  * probe is logged, and never ends training.
  */
-public final class TrainingReport extends BaseTrainingListener implements Closeable {
+public final class TrainingReport extends BaseTrainingListener
+    implements SameDiffListener, Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(TrainingReport.class);
   private static final long DELAY_SECONDS = 2;
   private static final long LEAST_EPOCH_NANOSECONDS = 1_000_000_000;
@@ -58,7 +64,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
   private final ProbeSchedule schedule = new ProbeSchedule(System::nanoTime);
   private final DataSample sample = new DataSample();
   private final Set<String> told = new HashSet<>();
-  private final Set<Model> heard = Collections.newSetFromMap(new MapMaker().weakKeys().makeMap());
+  private final Set<Object> heard = Collections.newSetFromMap(new MapMaker().weakKeys().makeMap());
 
   /**
    * Its thread is no daemon and ends when idle, so a program's last page is written before it
@@ -69,7 +75,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
           1, new ThreadFactoryBuilder().setNameFormat("dl4j-pc report").setDaemon(false).build());
 
   private @Nullable Future<?> pending;
-  private @Nullable PcNetwork network;
+  private @Nullable Trainee trainee;
   private @Nullable MultiDataSet minibatch;
   private int iterations;
   private int probedAt;
@@ -140,10 +146,7 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
    * @throws IllegalArgumentException if the name is that of the report's own line
    */
   public TrainingListener twin(String name) {
-    if (name.equals(TrainingLog.OWN_LINE)) {
-      throw new IllegalArgumentException(
-          "\"%s\" is the name of the report's own line. Give the twin another.".formatted(name));
-    }
+    checkTwin(name);
     return new BaseTrainingListener() {
       @Override
       public void iterationDone(Model twin, int iteration, int epoch) {
@@ -154,6 +157,30 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
     };
   }
 
+  /**
+   * As {@link #twin}, for a SameDiff graph.
+   *
+   * @param name what the chart calls the other graph
+   * @return the listener to add to that graph
+   * @throws IllegalArgumentException if the name is that of the report's own line
+   */
+  public Listener graphTwin(String name) {
+    checkTwin(name);
+    return new SameDiffListener() {
+      @Override
+      public void iterationDone(SameDiff twin, At at, MultiDataSet data, Loss loss) {
+        addLoss(name, at.iteration(), lossOf(twin, loss));
+      }
+    };
+  }
+
+  private static void checkTwin(String name) {
+    if (name.equals(TrainingLog.OWN_LINE)) {
+      throw new IllegalArgumentException(
+          "\"%s\" is the name of the report's own line. Give the twin another.".formatted(name));
+    }
+  }
+
   private synchronized void addLoss(String line, int iteration, double loss) {
     log.loss(line, iteration, loss);
     writeSoon();
@@ -161,25 +188,58 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
 
   @Override
   public synchronized void iterationDone(Model model, int iteration, int epoch) {
-    if (Models.isLoneLayer(model)) {
-      return;
+    if (!Models.isLoneLayer(model)) {
+      heard.add(model);
+      record(
+          model instanceof PcNetwork wrapped ? new Trainee.Network(wrapped) : null,
+          iteration,
+          model.score());
     }
+  }
+
+  @Override
+  public synchronized void iterationStart(
+      SameDiff graph, At at, MultiDataSet data, long milliseconds) {
+    // Only here is it given the user's own graph.
+    heard.add(graph);
+  }
+
+  @Override
+  public synchronized void iterationDone(SameDiff graph, At at, MultiDataSet data, Loss loss) {
+    record(
+        GradientFunctions.trainerOf(graph)
+            .map(trainer -> new Trainee.Graph(trainer, data))
+            .orElse(null),
+        at.iteration(),
+        lossOf(graph, loss));
+  }
+
+  /**
+   * A wrapped graph's own, since SameDiff writes a penalty over one of the losses that it tells of.
+   */
+  private static double lossOf(SameDiff graph, Loss loss) {
+    return GradientFunctions.trainerOf(graph)
+        .map(trainer -> trainer.circuit().readout().score())
+        .orElseGet(loss::totalLoss);
+  }
+
+  /** The model is null if it trains by backprop. */
+  private void record(@Nullable Trainee model, int iteration, double loss) {
     closed = false;
-    heard.add(model);
     iterations = iteration + 1;
-    addLoss(TrainingLog.OWN_LINE, iteration, model.score());
-    network = model instanceof PcNetwork wrapped ? wrapped : null;
-    log.overrule(network == null ? Verdict.STOCK : null);
-    if (model instanceof PcNetwork wrapped) {
-      tryToProbe(() -> sample.add(wrapped));
+    addLoss(TrainingLog.OWN_LINE, iteration, loss);
+    trainee = model;
+    log.overrule(model == null ? Verdict.STOCK : null);
+    if (model != null) {
+      tryToProbe(() -> model.addTo(sample));
     }
     schedule.iterationDone(
         () -> {
-          if (model instanceof PcNetwork wrapped) {
+          if (model != null) {
             tryToProbe(
                 () -> {
-                  minibatch = CurrentMinibatch.of(wrapped);
-                  probe(wrapped, minibatch);
+                  minibatch = model.minibatch();
+                  probe(model, minibatch);
                 });
           } else {
             warnOnce(Verdict.STOCK.finding() + " " + Verdict.STOCK.remedy());
@@ -196,22 +256,16 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
     }
   }
 
-  private void probe(PcNetwork wrapped, MultiDataSet data) {
+  private void probe(Trainee model, MultiDataSet data) {
     probedAt = iterations;
-    log.fact(
-        "Model",
-        String.format(
-            Locale.ROOT,
-            "%s of %d layers and %,d parameters",
-            wrapped instanceof MultiLayerNetwork ? "MultiLayerNetwork" : "ComputationGraph",
-            Models.layers(wrapped).size(),
-            wrapped.numParams()));
-    log.fact("Settings", PcNetworks.optimizerOf(wrapped).orElseThrow().toString());
-    log.fact("In effect", wrapped.trainer().relaxation().describe());
-    Summary.ofLastMinibatch(wrapped.trainer()).ifPresent(last -> log.fact("Inference", last));
-    log.fact("Kernels", wrapped.trainer().circuit().kernels().name());
-    log.probed(Probe.of(wrapped, data, iterations));
-    log.data(sample.lossOfGuessing() + wrapped.calcRegularizationScore(true), sample.featureSize());
+    TrainingState state = model.state();
+    log.fact("Model", model.describe());
+    log.fact("Settings", model.settings().toString());
+    log.fact("In effect", state.relaxation().describe());
+    Summary.ofLastMinibatch(state).ifPresent(last -> log.fact("Inference", last));
+    log.fact("Kernels", state.circuit().kernels().name());
+    log.probed(Probe.of(model, data, iterations));
+    log.data(sample.lossOfGuessing() + model.penalty(), sample.featureSize());
   }
 
   /** A probe copies the network, so it may run out of memory where training does not. */
@@ -244,23 +298,29 @@ public final class TrainingReport extends BaseTrainingListener implements Closea
    */
   @Override
   public synchronized void close() throws IOException {
-    if (network != null && minibatch != null && !ClosedArrays.isClosed(network)) {
-      if (PcNetworks.lastReport(network).isEmpty()) {
+    if (trainee != null && minibatch != null && !trainee.isClosed()) {
+      if (trainee.state().lastReport().isEmpty()) {
         log.overrule(Verdict.FAILED);
       } else if (probedAt != iterations) {
-        PcNetwork last = network;
+        Trainee last = trainee;
         MultiDataSet data = minibatch;
         tryToProbe(() -> probe(last, data));
       }
     }
-    network = null;
+    trainee = null;
     closed = true;
     heard.forEach(this::leave);
     heard.clear();
     write();
   }
 
-  private void leave(Model model) {
+  private void leave(Object holder) {
+    if (holder instanceof SameDiff graph) {
+      graph.setListeners(
+          graph.getListeners().stream().filter(listener -> listener != this).toList());
+      return;
+    }
+    Model model = (Model) holder;
     List<TrainingListener> others =
         new ArrayList<>(
             model instanceof MultiLayerNetwork chain

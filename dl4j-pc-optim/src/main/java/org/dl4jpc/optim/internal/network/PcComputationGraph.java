@@ -4,11 +4,9 @@ import java.io.File;
 import java.io.IOException;
 import java.io.ObjectOutputStream;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.IntStream;
 import org.bytedeco.javacpp.Pointer;
 import org.deeplearning4j.nn.api.FwdPassType;
 import org.deeplearning4j.nn.conf.BackpropType;
@@ -197,7 +195,6 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
         .remember(features, masks == null ? getInputMaskArrays() : masks, train);
   }
 
-  /** As in DL4J, each input vertex is left with its error. */
   @Override
   public Gradient backpropGradient(INDArray... epsilons) {
     if (!ModelReader.takesExternalErrors(this)) {
@@ -209,8 +206,7 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
               .formatted(getNumOutputArrays()));
     }
     synchronizeIterEpochCounts();
-    List<String> names = configuration.getNetworkInputs();
-    Pair<Gradient, List<INDArray>> result =
+    gradient =
         trainer()
             .externalErrors
             .settle(
@@ -218,12 +214,8 @@ public final class PcComputationGraph extends ComputationGraph implements PcNetw
                 (features, masks) -> {
                   setInputs(features);
                   setLayerMaskArrays(masks, null);
-                },
-                readout -> IntStream.range(0, names.size()).mapToObj(readout::feedback).toList());
-    for (int i = 0; i < names.size(); i++) {
-      getVertex(names.get(i)).setEpsilon(result.getSecond().get(i));
-    }
-    gradient = result.getFirst();
+                })
+            .getFirst();
     return gradient;
   }
 

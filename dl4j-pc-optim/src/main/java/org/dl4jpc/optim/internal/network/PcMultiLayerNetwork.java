@@ -26,7 +26,6 @@ import org.dl4jpc.optim.internal.dl4j.training.RuleFactory;
 import org.dl4jpc.optim.internal.dl4j.training.SharedState;
 import org.dl4jpc.optim.internal.dl4j.training.Trainer;
 import org.dl4jpc.optim.internal.dl4j.training.TrainingBatch;
-import org.dl4jpc.optim.internal.graph.Readout;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -109,7 +108,7 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
     setInput(features);
     setLabels(label);
     setLayerMaskArrays(featureMask, labelMask);
-    return trainer().runToInput(minibatch(), GradientUse.INPUT_GRADIENT, Readout::errorAtBottom);
+    return trainer().runToInput(minibatch(), GradientUse.INPUT_GRADIENT);
   }
 
   @Override
@@ -152,8 +151,7 @@ public final class PcMultiLayerNetwork extends MultiLayerNetwork implements PcNe
             (features, masks) -> {
               setInput(features[0]);
               setLayerMaskArrays(masks == null ? null : masks[0], null);
-            },
-            Readout::errorAtBottom);
+            });
   }
 
   @Override

@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.dl4jpc.optim.internal.graph.Circuit;
 import org.dl4jpc.optim.internal.graph.NodeChoice;
 import org.dl4jpc.optim.internal.guard.GuardedRun;
@@ -28,6 +29,7 @@ import org.nd4j.autodiff.samediff.TrainingConfig;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.lossfunctions.ILossFunction;
 import org.nd4j.shade.guava.base.Suppliers;
 
 /**
@@ -197,6 +199,14 @@ public final class GraphTrainer implements TrainingState {
   /** The ops on which stock SameDiff would fail, or follow a wrong gradient. */
   public List<String> stockDifferences() {
     return prepare().model().stockDifferences();
+  }
+
+  /** Present if the graph's one loss compares its first labels as an output layer would. */
+  public Optional<ILossFunction> lossOfLabels() {
+    return Stream.ofNullable(graph.getTrainingConfig().getDataSetLabelMapping())
+        .flatMap(List::stream)
+        .findFirst()
+        .flatMap(prepare().model()::lossOf);
   }
 
   private final class Batch implements Minibatch {

@@ -2,10 +2,8 @@ package org.dl4jpc.optim.internal.dl4j.training;
 
 import java.util.Arrays;
 import java.util.function.BiConsumer;
-import java.util.function.Function;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.dl4jpc.optim.internal.dl4j.model.ModelReader;
-import org.dl4jpc.optim.internal.graph.Readout;
 import org.dl4jpc.optim.internal.predictor.RandomState;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.primitives.Pair;
@@ -46,14 +44,12 @@ public final class ExternalErrors {
   }
 
   /**
-   * The gradient for an error at each output.
+   * The gradient for an error at each output, with the error at a chain's input.
    *
    * @param restore gives the network the features and the masks of that pass again
    */
-  public <T> Pair<Gradient, T> settle(
-      INDArray[] errors,
-      BiConsumer<INDArray[], INDArray @Nullable []> restore,
-      Function<Readout, @Nullable T> reader) {
+  public Pair<Gradient, INDArray> settle(
+      INDArray[] errors, BiConsumer<INDArray[], INDArray @Nullable []> restore) {
     ForwardPass pass = last;
     if (pass == null) {
       throw new IllegalStateException(
@@ -73,6 +69,6 @@ public final class ExternalErrors {
             pass.training(),
             activations -> {});
     return pass.noise()
-        .replay(() -> network.trainer().runToInput(data, GradientUse.EXTERNAL_ERROR, reader));
+        .replay(() -> network.trainer().runToInput(data, GradientUse.EXTERNAL_ERROR));
   }
 }

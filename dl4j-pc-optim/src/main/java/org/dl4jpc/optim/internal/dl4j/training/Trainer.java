@@ -4,13 +4,11 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.gradient.Gradient;
 import org.dl4jpc.optim.internal.dl4j.ClosedArrays;
 import org.dl4jpc.optim.internal.graph.Circuit;
-import org.dl4jpc.optim.internal.graph.Readout;
 import org.dl4jpc.optim.internal.guard.GuardedRun;
 import org.dl4jpc.optim.internal.guard.TrainingState;
 import org.dl4jpc.optim.internal.rule.Relaxation;
@@ -174,13 +172,12 @@ public final class Trainer implements TrainingState {
     }
   }
 
-  /** The gradient, with what the reader makes of the errors that have reached the inputs. */
-  public <T> Pair<Gradient, T> runToInput(
-      TrainingBatch.Data data, GradientUse purpose, Function<Readout, @Nullable T> reader) {
+  /** The gradient, with the error where errors end: at the input, or at a frozen layer's output. */
+  public Pair<Gradient, INDArray> runToInput(TrainingBatch.Data data, GradientUse purpose) {
     Circuit circuit = circuit();
     circuit.letErrorsReachInputs(true);
     try {
-      return new Pair<>(run(data, purpose).gradient(), reader.apply(circuit.readout()));
+      return new Pair<>(run(data, purpose).gradient(), circuit.readout().errorAtBottom());
     } finally {
       circuit.letErrorsReachInputs(false);
     }

@@ -25,6 +25,7 @@ import org.dl4jpc.optim.internal.samediff.eval.Backpropagation;
 import org.dl4jpc.optim.internal.samediff.eval.Evaluator;
 import org.dl4jpc.optim.internal.samediff.eval.OpGraph;
 import org.dl4jpc.optim.internal.samediff.eval.Values;
+import org.dl4jpc.optim.internal.samediff.predictor.LossTerm;
 import org.dl4jpc.optim.internal.samediff.predictor.WeightGradients;
 import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.common.util.ArrayUtil;
@@ -32,6 +33,7 @@ import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.lossfunctions.ILossFunction;
 import org.nd4j.shade.guava.collect.Maps;
 import org.nd4j.shade.guava.collect.Sets;
 
@@ -156,6 +158,13 @@ public final class GraphModel {
 
   public List<String> stockDifferences() {
     return StockDifferences.in(graph, losses);
+  }
+
+  /** Present if the graph's one loss compares some labels as an output layer would. */
+  public Optional<ILossFunction> lossOf(String labelPlaceholder) {
+    return LossTerm.of(losses.get(0), graph, Set.of())
+        .filter(term -> losses.size() == 1 && term.labels().equals(labelPlaceholder))
+        .flatMap(LossTerm::asLayerLoss);
   }
 
   /**

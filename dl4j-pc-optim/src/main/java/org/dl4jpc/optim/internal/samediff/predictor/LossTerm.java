@@ -10,12 +10,17 @@ import org.dl4jpc.optim.internal.samediff.eval.OpGraph;
 import org.nd4j.autodiff.loss.LossReduce;
 import org.nd4j.linalg.api.ops.ScalarOp;
 import org.nd4j.linalg.api.ops.impl.loss.BaseLoss;
+import org.nd4j.linalg.api.ops.impl.loss.MeanSquaredErrorLoss;
+import org.nd4j.linalg.api.ops.impl.loss.SoftmaxCrossEntropyLoss;
 import org.nd4j.linalg.api.ops.impl.loss.SparseSoftmaxCrossEntropyLossWithLogits;
 import org.nd4j.linalg.api.ops.impl.reduce.floating.Mean;
 import org.nd4j.linalg.api.ops.impl.reduce.same.Sum;
 import org.nd4j.linalg.api.ops.impl.scalar.ScalarDivision;
 import org.nd4j.linalg.api.ops.impl.scalar.ScalarMultiplication;
 import org.nd4j.linalg.api.ops.impl.transforms.same.Identity;
+import org.nd4j.linalg.lossfunctions.ILossFunction;
+import org.nd4j.linalg.lossfunctions.impl.LossMCXENT;
+import org.nd4j.linalg.lossfunctions.impl.LossMSE;
 
 /**
  * A loss variable that is one of SameDiff's loss ops, perhaps summed, averaged or scaled.
@@ -55,6 +60,19 @@ public record LossTerm(List<Call> calls) {
 
   private static boolean isTotal(Call call) {
     return call.is(Sum.class, Mean.class) && Lowering.reducedAxes(call).length == 0;
+  }
+
+  /**
+   * The loss of an output layer that gives the same number for each row, if it is one of the two
+   * usual ones.
+   */
+  public Optional<ILossFunction> asLayerLoss() {
+    if (factor(2) != 0.5) {
+      return Optional.empty();
+    }
+    return op().is(MeanSquaredErrorLoss.class)
+        ? Optional.of(new LossMSE())
+        : op().is(SoftmaxCrossEntropyLoss.class) ? Optional.of(new LossMCXENT()) : Optional.empty();
   }
 
   Call op() {
