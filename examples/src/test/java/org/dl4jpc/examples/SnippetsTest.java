@@ -118,12 +118,18 @@ class SnippetsTest {
       LearnCauses.main(none);
       SearchSettings.main(none);
       KeepCheckpoints.main(none);
+      CausalTransformer.main(none);
+      SearchGraph.main(none);
+      SmallGan.main(none);
     } finally {
       System.setOut(original);
     }
     assertThat(printed.toString(StandardCharsets.UTF_8))
         .containsPattern("(?s)Loss after: 0\\.[0-3].*Loss after: 0\\.[0-3]")
         .contains("Value nodes: 1", "[[", "Best loss: 0.")
-        .containsPattern("Checkpoint: .*WAVE");
+        .containsPattern("Checkpoint: .*WAVE")
+        .containsPattern("Loss after: 0\\.0.*\\RLayer")
+        .containsPattern("Best loss of a graph: 0\\.[0-2]")
+        .containsPattern("Drawn: mean (2\\.[5-9]|3\\.[0-4])");
   }
 }
