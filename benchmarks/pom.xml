@@ -36,6 +36,18 @@
       <artifactId>nd4j-native</artifactId>
       <version>${dl4j.version}</version>
     </dependency>
+    <!-- For its transformer alone. -->
+    <dependency>
+      <groupId>org.dl4jpc</groupId>
+      <artifactId>dl4j-pc-examples</artifactId>
+      <version>${project.version}</version>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
     <dependency>
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>

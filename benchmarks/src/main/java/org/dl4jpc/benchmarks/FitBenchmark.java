@@ -30,7 +30,7 @@ public class FitBenchmark {
   public void prepare() {
     minibatches = LongStream.rangeClosed(1, MINIBATCHES).mapToObj(workload::minibatch).toList();
     MemoryProfiler.markBaseline();
-    fit = method.callOn(workload.model());
+    fit = method.callOn(workload);
   }
 
   /** The measured step. */

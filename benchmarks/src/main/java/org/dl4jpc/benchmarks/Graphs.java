@@ -22,6 +22,14 @@ final class Graphs {
     return classifying(sd.nn.relu(dense(first, 600, 600), 0), 600);
   }
 
+  /** The sine has no tuned form, and the transpose is an op of weights alone. */
+  static SameDiff mixed() {
+    SameDiff sd = start();
+    SDVariable first = sd.math.sin(dense(sd.placeHolder("x", DataType.FLOAT, -1, 64), 64, 64));
+    return classifying(
+        sd.nn.tanh(first.mmul(sd.transpose(sd.var(Nd4j.randn(64, 64).divi(8))))), 64);
+  }
+
   static SameDiff lenet() {
     SameDiff sd = start();
     SDVariable images =

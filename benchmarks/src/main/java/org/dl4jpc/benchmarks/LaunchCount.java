@@ -14,7 +14,7 @@ final class LaunchCount {
 
   /** The first call is not counted, since it also sets things up. */
   static int of(Method method, Workload workload) {
-    Consumer<DataSet> call = method.callOn(workload.model());
+    Consumer<DataSet> call = method.callOn(workload);
     DataSet data = workload.minibatch(1);
     call.accept(data);
     AtomicInteger launches = new AtomicInteger();

@@ -8,6 +8,7 @@ import org.deeplearning4j.nn.conf.dropout.GaussianDropout;
 import org.deeplearning4j.nn.multilayer.MultiLayerNetwork;
 import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
+import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.factory.Nd4j;
@@ -42,6 +43,25 @@ final class Load {
       fit(optimizer.toBuilder().steps(2000).build().wrapModel(network), data, 2);
       System.out.println("  after 2,000 steps each:  " + memory());
       Scaling.report(optimizer);
+    }
+  }
+
+  /** Without a collection first, as a user would see it. */
+  static void reportGraphs() {
+    System.out.println("Resident memory in MiB after 5,000 and 20,000 minibatches.");
+    DataSet data =
+        new DataSet(Nd4j.rand(DataType.FLOAT, 32, 64), Workload.RESNET.minibatch(1).getLabels());
+    for (PcOptimizer optimizer :
+        List.of(PcOptimizer.defaults(), STRICT.toBuilder().steps(5).build())) {
+      SameDiff graph = optimizer.wrap(Graphs.mixed());
+      System.out.print(optimizer + ":");
+      for (int done = 1; done <= 20_000; done++) {
+        graph.fit(data);
+        if (done == 5000 || done == 20_000) {
+          System.out.printf(Locale.ROOT, " %.0f", MemoryProfiler.residentMebibytes());
+        }
+      }
+      System.out.println();
     }
   }
 

@@ -27,6 +27,8 @@ public final class Main {
   private static final String KERNELS = "KERNELS";
   private static final List<Method> OF_KERNELS =
       List.of(Method.BACKPROP, Method.DEFAULTS, Method.OPENBLAS, Method.PORTABLE);
+  private static final List<Method> OF_GRAPHS =
+      List.of(Method.BACKPROP, Method.DEFAULTS, Method.FIXED_20);
   private static final List<Method> OF_RULES =
       Arrays.stream(Method.values())
           .filter(method -> method != Method.OPENBLAS && method != Method.PORTABLE)
@@ -51,8 +53,9 @@ public final class Main {
 
   /**
    * Takes "load", or the names of the workloads to time; all of them unless some are given. With
-   * "kernels", it compares the kernels in place of the rules. With --pytorch=PYTHON, that
-   * interpreter also times PyTorch's backprop.
+   * "kernels", it compares the kernels in place of the rules. With "samediff", either takes the
+   * SameDiff graphs in place of the networks. With --pytorch=PYTHON, that interpreter also times
+   * PyTorch's backprop.
    */
   public static void main(String[] arguments) throws IOException, InterruptedException {
     Optional<String> python =
@@ -66,19 +69,25 @@ public final class Main {
             .map(name -> name.toUpperCase(Locale.ROOT))
             .distinct()
             .collect(Collectors.toCollection(ArrayList::new));
-    List<Method> methods = names.remove(KERNELS) ? OF_KERNELS : OF_RULES;
+    boolean graphs = names.remove("SAMEDIFF");
+    List<Method> methods = graphs ? OF_GRAPHS : names.remove(KERNELS) ? OF_KERNELS : OF_RULES;
     if (names.equals(List.of("LOAD"))) {
-      Load.report();
+      if (graphs) {
+        Load.reportGraphs();
+      } else {
+        Load.report();
+      }
       return;
     }
     List<Workload> chosen =
         Arrays.stream(Workload.values())
+            .filter(workload -> workload.isSameDiff() == graphs)
             .filter(workload -> names.isEmpty() || names.contains(workload.name()))
             .toList();
     if (chosen.size() < names.size()) {
       System.err.printf(
-          "%s holds an unknown name. Give \"load\", or any of %s, and perhaps \"kernels\" and"
-              + " %sPYTHON.%n",
+          "%s holds an unknown name. Give \"load\", or any of %s, and perhaps \"kernels\","
+              + " \"samediff\" and %sPYTHON.%n",
           List.of(arguments), List.of(Workload.values()), PYTORCH_FLAG);
       System.exit(2);
     }

@@ -1,5 +1,6 @@
 package org.dl4jpc.benchmarks;
 
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.graph.ComputationGraph;
@@ -8,6 +9,7 @@ import org.dl4jpc.optim.PcOptimizer;
 import org.dl4jpc.optim.Rule;
 import org.dl4jpc.optim.Solver;
 import org.dl4jpc.optim.internal.kernel.check.KernelChoice;
+import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.linalg.dataset.DataSet;
 
 /** What is timed: a step of each trainer, or {@code output}. */
@@ -43,24 +45,31 @@ public enum Method {
   }
 
   /** It sets system properties, so each method needs a JVM of its own. */
-  Consumer<DataSet> callOn(Model model) {
+  Consumer<DataSet> callOn(Workload workload) {
     if (this == OPENBLAS) {
       System.setProperty("dl4jpc.oneDnn", "false");
     } else if (this == PORTABLE) {
       System.setProperty(KernelChoice.PORTABLE_PROPERTY, "true");
     }
-
-    PcOptimizer.Builder twenty = PcOptimizer.builder().inferenceRate(0.1).steps(20);
-    Model used =
-        switch (this) {
-          case BACKPROP, STOCK_OUTPUT -> model;
-          case DEFAULTS, OPENBLAS, PORTABLE, OUTPUT -> PcOptimizer.defaults().wrapModel(model);
-          case FIXED_20 -> twenty.build().wrapModel(model);
-          case STRICT_20 -> twenty.rule(Rule.STRICT).build().wrapModel(model);
-          case WAVE ->
-              PcOptimizer.builder().rule(Rule.STRICT).solver(Solver.WAVE).build().wrapModel(model);
-        };
+    if (workload.isSameDiff()) {
+      SameDiff graph = workload.graph();
+      optimizer().ifPresent(optimizer -> optimizer.wrap(graph));
+      return graph::fit;
+    }
+    Model model = workload.model();
+    Model used = optimizer().map(optimizer -> optimizer.wrapModel(model)).orElse(model);
     return baseline() == BACKPROP ? fitOf(used) : outputOf(used);
+  }
+
+  private Optional<PcOptimizer> optimizer() {
+    PcOptimizer.Builder twenty = PcOptimizer.builder().inferenceRate(0.1).steps(20);
+    return switch (this) {
+      case BACKPROP, STOCK_OUTPUT -> Optional.empty();
+      case DEFAULTS, OPENBLAS, PORTABLE, OUTPUT -> Optional.of(PcOptimizer.defaults());
+      case FIXED_20 -> Optional.of(twenty.build());
+      case STRICT_20 -> Optional.of(twenty.rule(Rule.STRICT).build());
+      case WAVE -> Optional.of(PcOptimizer.builder().rule(Rule.STRICT).solver(Solver.WAVE).build());
+    };
   }
 
   static Consumer<DataSet> fitOf(Model model) {

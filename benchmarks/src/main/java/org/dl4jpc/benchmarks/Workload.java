@@ -4,6 +4,7 @@ import java.util.Random;
 import java.util.function.Supplier;
 import org.deeplearning4j.nn.api.Model;
 import org.deeplearning4j.nn.conf.CNN2DFormat;
+import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.dataset.DataSet;
@@ -26,13 +27,16 @@ public enum Workload {
   LSTM_SERIES("Two LSTMs, every step", Networks::lstmOfCharacters, 32, Networks.CHARACTERS, 50),
   BIDIRECTIONAL("Two bidirectional LSTMs", Networks::bidirectional, 32, 28, 28),
   ATTENTION("Two attention layers", Networks::attention, 32, 64, 32),
-  TABULAR("30-64-32-1, batch 64", Networks::tabular, 64, 30);
+  TABULAR("30-64-32-1, batch 64", Networks::tabular, 64, 30),
+  GRAPH_MLP("784-600-600-10, batch 128", Graphs::mlp, 128, 784),
+  GRAPH_LENET("LeNet 20-50-500, batch 64", Graphs::lenet, 64, 1, 28, 28),
+  TRANSFORMER("Four transformer blocks, batch 32", Graphs::transformer, 32, Graphs.WINDOW);
 
   private final String title;
-  private final Supplier<Model> network;
+  private final Supplier<Object> network;
   private final long[] shape;
 
-  Workload(String title, Supplier<Model> network, long... shape) {
+  Workload(String title, Supplier<Object> network, long... shape) {
     this.title = title;
     this.network = network;
     this.shape = shape;
@@ -42,8 +46,16 @@ public enum Workload {
     return title;
   }
 
+  boolean isSameDiff() {
+    return compareTo(GRAPH_MLP) >= 0;
+  }
+
+  SameDiff graph() {
+    return (SameDiff) network.get();
+  }
+
   Model model() {
-    Model model = network.get();
+    Model model = (Model) network.get();
     model.init();
     return model;
   }
@@ -52,6 +64,9 @@ public enum Workload {
   DataSet minibatch(long seed) {
     Nd4j.getRandom().setSeed(seed);
     INDArray features = Nd4j.rand(DataType.FLOAT, shape);
+    if (this == TRANSFORMER) {
+      return new DataSet(symbols(features), symbols(Nd4j.rand(DataType.FLOAT, shape)));
+    }
     int examples = (int) shape[0];
     Random random = new Random(seed);
     INDArray labels =
@@ -66,6 +81,10 @@ public enum Workload {
         };
     return new DataSet(
         this == TEXT_CNN ? Transforms.floor(features.muli(Networks.WORDS - 1)) : features, labels);
+  }
+
+  private static INDArray symbols(INDArray uniform) {
+    return uniform.mul(Networks.CHARACTERS - 1).castTo(DataType.INT);
   }
 
   private static INDArray oneHot(Random random, int rows, int classes) {
