@@ -16,6 +16,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
+import org.dl4jpc.optim.internal.samediff.eval.OpRunner;
 import org.nd4j.linalg.api.buffer.DataBuffer;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.api.ops.CustomOp;
@@ -178,7 +179,10 @@ public final class SimulatedCuda implements AutoCloseable {
   /** The calls of DL4J's own layers, activations, losses and updaters are stock's, and not ours. */
   private void refuseFromLibrary(String fault) {
     StackWalker.StackFrame caller = caller();
-    if (caller.getClassName().startsWith("org.dl4jpc.") && !isTest(caller.getDeclaringClass())) {
+    // An OpRunner launches the ops of a user's graph, as SameDiff itself would.
+    if (caller.getDeclaringClass() != OpRunner.class
+        && caller.getClassName().startsWith("org.dl4jpc.")
+        && !isTest(caller.getDeclaringClass())) {
       refuse(fault);
     }
   }
