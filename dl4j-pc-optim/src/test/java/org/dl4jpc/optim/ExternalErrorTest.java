@@ -65,7 +65,7 @@ class ExternalErrorTest {
   }
 
   private static INDArray numbers(long... shape) {
-    return noise((int) shape[1], shape);
+    return noise(shape[1], shape);
   }
 
   private static Pair<Gradient, INDArray> back(

@@ -3,6 +3,7 @@ package org.dl4jpc.optim.internal.samediff;
 import java.util.Map;
 import java.util.Optional;
 import org.dl4jpc.optim.internal.dl4j.Fields;
+import org.dl4jpc.optim.internal.samediff.model.GraphModel;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.shade.guava.collect.ForwardingMap;
@@ -17,7 +18,7 @@ public final class GradientFunctions extends ForwardingMap<String, SameDiff> {
 
   private final Map<String, SameDiff> others;
   private final GraphTrainer trainer;
-  private GraphTrainer.@Nullable Engine builtOn;
+  private @Nullable GraphModel builtOn;
   private @Nullable SameDiff standIn;
 
   private GradientFunctions(Map<String, SameDiff> others, GraphTrainer trainer) {
@@ -75,12 +76,12 @@ public final class GradientFunctions extends ForwardingMap<String, SameDiff> {
     if (!GRADIENT.equals(name)) {
       return others.get(name);
     }
-    GraphTrainer.Engine engine = trainer.prepare();
+    GraphModel model = trainer.prepare().model();
     // Stock SameDiff too marks the losses that it has found.
-    engine.model().losses().forEach(trainer.graph()::addLossVariable);
-    if (standIn == null || engine != builtOn) {
+    model.losses().forEach(trainer.graph()::addLossVariable);
+    if (standIn == null || model != builtOn) {
       standIn = StandIn.of(trainer, this);
-      builtOn = engine;
+      builtOn = model;
     }
     SameDiff current = standIn;
     current

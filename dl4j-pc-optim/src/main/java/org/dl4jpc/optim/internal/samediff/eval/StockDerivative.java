@@ -109,10 +109,8 @@ final class StockDerivative implements Derivative {
         scratch.addVariable(new SDVariable(output, VariableType.ARRAY, scratch, null, type));
         originals.put(output, output);
         originals.put(ERROR + output, output);
-        seeds.add(
-            type.isFPType()
-                ? scratch.placeHolder(ERROR + output, type, value == null ? null : value.shape())
-                : null);
+        long[] shape = value == null ? null : value.shape();
+        seeds.add(type.isFPType() ? scratch.placeHolder(ERROR + output, type, shape) : null);
       }
       scratch.addOutgoingFor(call.outputs().toArray(String[]::new), op);
       op.configureWithSameDiff(scratch);

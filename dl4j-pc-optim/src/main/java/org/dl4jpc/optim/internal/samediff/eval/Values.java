@@ -163,7 +163,10 @@ public final class Values {
   public void load(INDArray array, Layout layout, Tensor tensor) {
     INDArray typed = array.castTo(kernels.type());
     INDArray plain = hasNoGaps(typed) ? typed : typed.dup('c');
-    kernels.copy(Layout.of(plain).view(Tensor.over(plain, 1)), layout.view(tensor));
-    Reference.reachabilityFence(plain);
+    try {
+      kernels.copy(Layout.of(plain).view(Tensor.over(plain, 1)), layout.view(tensor));
+    } finally {
+      Reference.reachabilityFence(plain);
+    }
   }
 }

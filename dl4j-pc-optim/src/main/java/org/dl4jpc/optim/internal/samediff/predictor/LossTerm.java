@@ -7,7 +7,6 @@ import java.util.Optional;
 import java.util.Set;
 import org.dl4jpc.optim.internal.samediff.eval.Call;
 import org.dl4jpc.optim.internal.samediff.eval.OpGraph;
-import org.nd4j.autodiff.loss.LossReduce;
 import org.nd4j.linalg.api.ops.ScalarOp;
 import org.nd4j.linalg.api.ops.impl.loss.BaseLoss;
 import org.nd4j.linalg.api.ops.impl.loss.MeanSquaredErrorLoss;
@@ -96,9 +95,10 @@ public record LossTerm(List<Call> calls) {
    * weights for 1.
    */
   double factor(int count) {
-    LossReduce own = isSparse() ? LossReduce.NONE : LossReduce.values()[op().integers()[0]];
-    double factor = own == LossReduce.NONE || own == LossReduce.SUM ? 1 : 1.0 / count;
-    boolean reduced = own != LossReduce.NONE;
+    // A loss op gives its single losses under the mode 0, their sum under 1, and else their mean.
+    int mode = isSparse() ? 0 : op().integers()[0];
+    double factor = mode < 2 ? 1 : 1.0 / count;
+    boolean reduced = mode > 0;
     for (Call call : calls) {
       if (call.op() instanceof ScalarOp scalar) {
         factor *= Math.pow(scalar.scalar().getDouble(0), call.is(ScalarDivision.class) ? -1 : 1);

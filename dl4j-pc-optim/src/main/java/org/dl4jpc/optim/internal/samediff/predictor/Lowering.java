@@ -329,7 +329,9 @@ public final class Lowering {
     ImageConvolution.Filters filters =
         call.is(DepthwiseConv2D.class)
             ? ImageConvolution.Filters.DEPTHWISE
-            : ImageConvolution.Filters.values()[flag(call, 10) ? integers[10] : 0];
+            : !flag(call, 10)
+                ? ImageConvolution.Filters.YXIO
+                : integers[10] == 1 ? ImageConvolution.Filters.OIYX : ImageConvolution.Filters.OYXI;
     Link convolution = link(new ImageConvolution(settings, filters, flag(call, 9), kernels), 0, 1);
     return call.inputs().size() == 2
         ? List.of(convolution)
