@@ -8,7 +8,6 @@ import static org.dl4jpc.optim.testing.Nets.mlp;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -30,9 +29,7 @@ class SettingRemedyTest {
     } else if (setting == Setting.PATH_SHORTCUT) {
       builder.pathShortcut(true).steps(3);
     } else if (setting != Setting.SOLVER) {
-      builder.set(
-          setting,
-          Map.of(Double.class, 0.25, Integer.class, 7, Boolean.class, true).get(setting.type()));
+      builder.set(setting, SettingTest.sample(setting));
     }
     return solver == null ? builder : builder.solver(solver);
   }

@@ -6,6 +6,7 @@ import static org.dl4jpc.optim.testing.Checks.rule;
 
 import java.lang.reflect.Method;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.dl4jpc.optim.Rule.Setting;
@@ -26,10 +27,19 @@ class SettingTest {
     return builder.set(setting, sample(setting)).build();
   }
 
-  private static Object sample(Setting setting) {
+  static Object sample(Setting setting) {
     return setting.type().isEnum()
         ? setting.type().getEnumConstants()[0]
-        : Map.of(Double.class, 0.25, Integer.class, 7, Boolean.class, true).get(setting.type());
+        : Map.of(
+                Double.class,
+                0.25,
+                Integer.class,
+                7,
+                Boolean.class,
+                true,
+                List.class,
+                List.of("hidden"))
+            .get(setting.type());
   }
 
   @ParameterizedTest
