@@ -44,6 +44,8 @@ import org.nd4j.linalg.dataset.DataSet;
 import org.nd4j.linalg.dataset.api.iterator.DataSetIterator;
 import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.learning.config.Adam;
+import org.nd4j.nativeblas.NativeOps;
+import org.nd4j.nativeblas.NativeOpsHolder;
 
 /** All that a SameDiff graph does besides its gradient, once it is wrapped. */
 class WrappedGraphTest {
@@ -329,5 +331,20 @@ class WrappedGraphTest {
     assertThatThrownBy(() -> EARLY.wrap(half.sd)).hasMessageContaining("convertDataTypes");
     assertThatThrownBy(() -> wrapped(EARLY.toBuilder().timeNodes(true).build()))
         .hasMessageContaining("timeNodes");
+  }
+
+  @Test
+  void fitLeavesTheThreadCountOfOpenMpAsItWas() {
+    NativeOps ops = NativeOpsHolder.getInstance().getDeviceNativeOps();
+    int usual = ops.ompGetMaxThreads();
+    ops.setOmpNumThreads(3);
+    try {
+      for (PcOptimizer settings : List.of(EARLY, INCREMENTAL)) {
+        fitted(wrapped(settings), 2);
+        assertThat(ops.ompGetMaxThreads()).isEqualTo(3);
+      }
+    } finally {
+      ops.setOmpNumThreads(usual);
+    }
   }
 }

@@ -4,6 +4,7 @@ import java.util.Collection;
 import java.util.Map;
 import java.util.Set;
 import org.apache.commons.collections4.trie.PatriciaTrie;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.OpenMp;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.autodiff.samediff.internal.AbstractSession;
@@ -60,6 +61,7 @@ final class Overlays {
 
     @Override
     public @Nullable Variable get(Object name) {
+      OpenMp.restore(); // See TunedUpdater.
       if (forTraining.containsKey(name) && (!users.containsKey(name) || isTrainingSession())) {
         return forTraining.get(name);
       }

@@ -6,6 +6,7 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.dl4jpc.optim.internal.kernel.FusedUpdater;
 import org.dl4jpc.optim.internal.kernel.Tensor;
+import org.dl4jpc.optim.internal.kernel.cpu.thread.OpenMp;
 import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.ndarray.INDArray;
@@ -61,6 +62,8 @@ record TunedUpdater(GradientUpdater<?> stock, FusedUpdater kernel)
         Tensor.over(gradient, 1),
         state.stream().map(array -> Tensor.over(array, 1)).toList(),
         null);
+    // The session now subtracts the update, and its next look at a variable restores the count.
+    OpenMp.lower();
   }
 
   private static boolean liesLike(INDArray array, INDArray gradient) {
