@@ -77,7 +77,11 @@ class ManualTest {
   void everySnippetRunsOrIsPartOfALinkedProgram() throws Exception {
     String program = blocks(README).get(0);
     String opening = program.substring(0, program.lastIndexOf("  }"));
-    String imports = blocks(DOCS.resolve("swapping.md")).get(1);
+    String imports =
+        blocks(DOCS.resolve("swapping.md")).stream()
+            .filter(block -> block.startsWith("import"))
+            .findFirst()
+            .orElseThrow();
     String inFolder = "Path.of(\"%s\", ".formatted(folder.toString().replace('\\', '/'));
     List<String> programs = new ArrayList<>();
     for (Path page : pages()) {

@@ -181,7 +181,7 @@ class CommandLineTest {
   void everySettingIsAFlag() {
     List<String> lines =
         List.of(
-            "--inference-rate 0.5 --steps 2 --path-shortcut --nodes layer0,layer1",
+            "--inference-rate 0.5 --steps 2 --path-shortcut --nodes hidden1,hidden2",
             "--model lstm --time-nodes --steps 2",
             "--rule strict --solver wave --automatic-output-variance 0.1 --block-nodes",
             "--rule strict --steps 2 --tolerance 0.1 --output-variance 3 --solver momentum"
